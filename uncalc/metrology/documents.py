@@ -1,0 +1,157 @@
+"""What every method's input and output documents have in common."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from uncalc import limits
+
+# Numbers are strict, so that true and "1,5" are errors and never 1. The bound keeps squares finite.
+Number = Annotated[float, Field(strict=True, ge=-1e100, le=1e100)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e100)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=1e100)]
+Numbers = Annotated[list[Number], Field(max_length=limits.SERIES_POINTS)]
+Pairs = Annotated[list[tuple[Number, Number]], Field(max_length=limits.SERIES_POINTS)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Count = Annotated[int, Field(strict=True, ge=0, le=10**15), BeforeValidator(_whole)]
+
+Basis = Literal["relative", "absolute"]
+
+
+class Document(BaseModel):
+    """A part of an input or output document. Unknown keys and non-finite numbers are errors."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class Notice(Document):
+    """A warning puts the estimate in doubt, and its approver must answer it. A note only informs."""
+
+    code: str
+    level: Literal["warning", "note"]
+    message: str
+
+
+def warning(code: str, message: str) -> Notice:
+    return Notice(code=code, level="warning", message=message)
+
+
+def note(code: str, message: str) -> Notice:
+    return Notice(code=code, level="note", message=message)
+
+
+class Exclusion(Document):
+    """A result that a person left out of a series. It is on the record and in no calculation."""
+
+    series: Name
+    row: Count | None = None
+    values: list[str]
+    reason: Annotated[str, Field(min_length=1)]
+
+
+class Contribution(Document):
+    """A further standard uncertainty that the QC data do not show."""
+
+    name: Name
+    standard: NonNegative
+
+
+class Limit(Document):
+    """An action level or specification, in the result's units, and the ILAC G8 rule to judge by."""
+
+    upper: Number | None = None
+    lower: Number | None = None
+    rule: Literal["simple", "guard_band", "four_way"] = "simple"
+
+
+class Decision(Document):
+    outcome: Literal["pass", "conditional_pass", "conditional_fail", "fail"]
+    probability_outside: float | None
+    statement: str
+
+
+class Target(Document):
+    """The largest expanded uncertainty that is fit for the field's purpose."""
+
+    expanded: Positive
+    basis: Basis = "relative"
+    at: Positive | None = None
+    """The result at which to judge, for an uncertainty that depends on it."""
+
+
+class TargetVerdict(Document):
+    met: bool | None
+    """None where the estimate and the target cannot be compared."""
+    achieved: float | None
+    statement: str
+
+
+class Interval(Document):
+    """A result with its expanded uncertainty, in the result's units."""
+
+    value: float
+    expanded: float | None
+    """None where the interval is not symmetric about the value."""
+    low: float
+    high: float | None
+    """None where there is no upper bound."""
+    text: str
+
+
+class Input(Document):
+    method: str
+    result: Number | None = None
+    units: Annotated[str, Field(max_length=60)] | None = None
+    confidence: Annotated[float, Field(strict=True, ge=50, le=99.99)] = 95
+    grubbs_risk: Annotated[float, Field(strict=True, gt=0, le=50)] = 5
+    exclusions: list[Exclusion] = []
+    limit: Limit | None = None
+    target: Target | None = None
+
+
+class InputWithCoverage(Input):
+    """For methods whose coverage factor may be chosen. See `statistics.coverage_factor`."""
+
+    coverage_factor: Positive | Literal["student"] | None = None
+
+
+class Applied(Document):
+    """What an estimate says about one sample's result."""
+
+    result: Interval
+    corrected: Interval | None = None
+    predicted: Interval | None = None
+    notices: list[Notice] = []
+
+
+class Output(Document):
+    """Uncertainties are in percent on the relative basis, and in the result's units on the absolute."""
+
+    method: str
+    basis: Basis
+    standard: float | None
+    expanded: float | None
+    coverage_factor: float | None
+    confidence: float
+    degrees_of_freedom: float | None = None
+    """Of the standard uncertainty. None where it is infinite or unknown."""
+    distribution: Literal["normal", "student"] = "normal"
+    """Student where the coverage factor is t."""
+    bias: float | None = None
+    units: str | None = None
+    notices: list[Notice] = []
+    result: Interval | None = None
+    decision: Decision | None = None
+    target: TargetVerdict | None = None
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.level == "warning"]

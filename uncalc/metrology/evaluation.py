@@ -1,0 +1,102 @@
+"""From an input document to an output document, for any method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from uncalc.errors import InputError, Problem
+from uncalc.metrology.registry import InputT, Method, OutputT, method_named
+
+_MESSAGES = {
+    "extra_forbidden": "is not a known key; check its spelling.",
+    "missing": "is missing.",
+    "finite_number": "must be a finite number.",
+    "float_type": "must be a number.",
+    "int_type": "must be a whole number.",
+    "model_type": "must be an object with keys.",
+    "too_long": "has {actual_length} entries; the limit is {max_length:,}.",
+    "too_short": "has {actual_length} entries, and needs at least {min_length}.",
+    "greater_than": "must be more than {gt:g}.",
+    "greater_than_equal": "must be at least {ge:g}.",
+    "less_than": "must be less than {lt:g}.",
+    "less_than_equal": "must be at most {le:g}.",
+    "value_error": "{error}",
+}
+
+
+@dataclass(frozen=True)
+class Evaluation(Generic[InputT, OutputT]):
+    """A method with the document it was given and the document it gave."""
+
+    method: Method[InputT, OutputT]
+    input: InputT
+    output: OutputT
+
+    def input_document(self) -> dict[str, Any]:
+        """The keys that were given, and no defaults."""
+        return self.input.model_dump(mode="json", exclude_unset=True)
+
+    def output_document(self) -> dict[str, Any]:
+        return self.output.model_dump(mode="json")
+
+
+def evaluate(document: object) -> Evaluation[Any, Any]:
+    """Check an input document and run its method. Raises InputError, naming each problem's path."""
+    if not isinstance(document, dict):
+        raise InputError.at("", 'An input document is a JSON object with a "method" key.')
+    method = method_named(document.get("method"))
+    try:
+        given = method.input.model_validate(document)
+    except ValidationError as error:
+        raise InputError(_problems(error, document)) from None
+    try:
+        output = method.estimate(given)
+    except (ArithmeticError, ValidationError) as error:
+        if isinstance(error, ValidationError) and any(e["type"] != "finite_number" for e in error.errors()):
+            raise
+        raise InputError.at(
+            "", "The figures are too large or too small to calculate with. Check their units and exponents."
+        ) from None
+    return Evaluation(method, given, output)
+
+
+def reopen(input_document: dict[str, Any], output_document: dict[str, Any]) -> Evaluation[Any, Any]:
+    """A stored pair of documents as they were, with nothing recalculated."""
+    method = method_named(input_document.get("method"))
+    return Evaluation(
+        method, method.input.model_validate(input_document), method.output.model_validate(output_document)
+    )
+
+
+def _problems(error: ValidationError, document: object) -> list[Problem]:
+    """One problem for each place. A value that fits none of its allowed types fails once for each."""
+    by_place: dict[str, list[str]] = {}
+    for detail in error.errors(include_url=False):
+        messages = by_place.setdefault(_path(detail, document), [])
+        if (message := _message(detail)) not in messages:
+            messages.append(message)
+    return [Problem(place, " Or it ".join(messages)) for place, messages in by_place.items()]
+
+
+def _path(detail: ErrorDetails, document: Any) -> str:
+    """The dotted path in the user's document, without the names of types that pydantic puts in it."""
+    steps, last = [], len(detail["loc"]) - 1
+    for depth, step in enumerate(detail["loc"]):
+        if (isinstance(document, dict) and step in document) or (
+            isinstance(document, list | tuple) and isinstance(step, int) and step < len(document)
+        ):
+            document = document[step]  # type: ignore[index]
+        elif not (depth == last and detail["type"] == "missing"):
+            continue
+        steps.append(str(step))
+    return ".".join(steps)
+
+
+def _message(detail: ErrorDetails) -> str:
+    if template := _MESSAGES.get(detail["type"]):
+        return template.format(**detail.get("ctx", {}))
+    return detail["msg"].replace("Input should", "must") + "."
