@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+pytest_plugins = ["tests.browsing"]
 
 settings.register_profile(
     "seeded",
@@ -9,3 +12,34 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+PASSWORD = "correct horse battery"
+
+
+def make_user(username, role, **more):
+    from uncalc.models.accounts import User
+
+    user = User(username=username, name=username.replace("-", " ").title(), role=role, **more)
+    user.set_password(PASSWORD)
+    user.save()
+    return user
+
+
+@pytest.fixture
+def analyst(db):
+    return make_user("analyst-one", "analyst")
+
+
+@pytest.fixture
+def qa_manager(db):
+    return make_user("manager-one", "qa_manager")
+
+
+@pytest.fixture
+def assessor(db):
+    return make_user("assessor-one", "assessor")
+
+
+@pytest.fixture
+def administrator(db):
+    return make_user("administrator-one", "qa_manager", is_administrator=True)

@@ -1,4 +1,4 @@
-"""The one error for input that a person can correct."""
+"""Errors that a person can correct."""
 
 from __future__ import annotations
 
@@ -40,3 +40,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.messages)
+
+
+class UnavailableError(RuntimeError):
+    """Something that the work needs is not installed. The message says what to install."""

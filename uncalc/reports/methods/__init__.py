@@ -1,0 +1,1 @@
+"""How each method's figures are shown: a module per method, named as in the registry."""

@@ -1,0 +1,1 @@
+"""Every use case. Pages, the API and commands change nothing except through these."""

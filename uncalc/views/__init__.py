@@ -1,0 +1,1 @@
+"""The pages: a module or package per page or group of pages."""

@@ -1,0 +1,1 @@
+"""An estimate's three pages, and what they load."""
