@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from uncalc.errors import InputError, Problem
+from uncalc.metrology.documents import Document
 from uncalc.metrology.registry import InputT, Method, OutputT, method_named
+
+DocumentT = TypeVar("DocumentT", bound=Document)
 
 _MESSAGES = {
     "extra_forbidden": "is not a known key; check its spelling.",
@@ -49,10 +52,7 @@ def evaluate(document: object) -> Evaluation[Any, Any]:
     if not isinstance(document, dict):
         raise InputError.at("", 'An input document is a JSON object with a "method" key.')
     method = method_named(document.get("method"))
-    try:
-        given = method.input.model_validate(document)
-    except ValidationError as error:
-        raise InputError(_problems(error, document)) from None
+    given = validated(method.input, document)
     try:
         output = method.estimate(given)
     except (ArithmeticError, ValidationError) as error:
@@ -70,6 +70,17 @@ def reopen(input_document: dict[str, Any], output_document: dict[str, Any]) -> E
     return Evaluation(
         method, method.input.model_validate(input_document), method.output.model_validate(output_document)
     )
+
+
+def validated(model: type[DocumentT], document: object, under: str = "") -> DocumentT:
+    """A document, or a part of one at the path `under`. Raises InputError, naming each problem's path."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise InputError(
+            Problem(f"{under}.{problem.place}".strip(".") if under else problem.place, problem.message)
+            for problem in _problems(error, document)
+        ) from None
 
 
 def _problems(error: ValidationError, document: object) -> list[Problem]:

@@ -1,0 +1,24 @@
+"""The QC-based nested approach of the SOP and the guidance behind it."""
+
+from uncalc.metrology.nested.documents import NestedInput, NestedOutput, SeriesSummary
+from uncalc.metrology.nested.estimate import estimate
+from uncalc.metrology.nested.intervals import apply
+from uncalc.metrology.nested.series import summarise
+from uncalc.metrology.nested.terms import TERMS
+from uncalc.metrology.registry import Method
+
+__all__ = ["METHOD", "TERMS", "NestedInput", "NestedOutput", "SeriesSummary", "summarise"]
+
+METHOD = Method(
+    name="nested",
+    title="Nested QC approach",
+    summary=(
+        "For quantitative chemistry well above the detection limit, with routine control samples or matrix "
+        "spikes. It gives one percentage, and shows how much comes from the instrument, the preparation and "
+        "the matrix."
+    ),
+    input=NestedInput,
+    output=NestedOutput,
+    estimate=estimate,
+    apply=apply,
+)

@@ -1,0 +1,11 @@
+"""Pieces of the sentences that notices and statements share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+def listed(items: Iterable[str]) -> str:
+    """`a, b and c`."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
