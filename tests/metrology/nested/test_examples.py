@@ -12,7 +12,8 @@ NAMES = example_names("nested-")
 def test_expected_figures(name):
     case = example(name)
     output = evaluate(case["input"]).output_document()
-    assert_expected(output, case["expected"])
+    assert_expected(output, {path: value for path, value in case["expected"].items() if value is not None})
+    assert all(at_path(output, path) is None for path, value in case["expected"].items() if value is None)
     assert sorted(notice["code"] for notice in output["notices"]) == sorted(case["expected"]["notices"])
 
 

@@ -92,8 +92,9 @@ def _outliers(given: NestedInput, summaries: Summaries, output: NestedOutput) ->
     }
     places = "; ".join(f"in {name}, {_values(given.series[name], rows)}" for name, rows in flagged.items())
     total = sum(map(len, flagged.values()))
+    how_many = "1 result, which is" if total == 1 else f"{total:,} results, which are"
     message = (
-        f"Grubbs's test flags {'1 result, which is' if total == 1 else f'{total:,} results, which are'} kept: "
+        f"Grubbs's test flags {how_many} kept: "
         f"{places}. Without {'it' if total == 1 else 'them'} the expanded uncertainty would be "
         f"{percent(without)} %, against {percent(output.expanded)} % now. Check the records, and exclude "
         "a result only if you find a cause, such as a spiking or typing error."
