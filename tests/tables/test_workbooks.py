@@ -1,0 +1,59 @@
+import datetime as dt
+
+import pytest
+
+from tests.tables.files import converted, rewritten, xlsx
+from uncalc.errors import InputError
+from uncalc.tables.numbers import read_numbers
+from uncalc.tables.reading import read_tables
+
+SHEET = "xl/worksheets/sheet1.xml"
+MIXED = xlsx(
+    [
+        [],
+        [None, "µ", 0.053, 5.3, 0.1 + 0.2, "=1/0"],
+        [None, dt.date(2024, 2, 1), dt.datetime(2024, 2, 1, 9, 30), dt.time(9, 5), "=C2*2", "=1/0"],
+    ],
+    {"C2": "0.0%", "D2": '0.0"%"', "E3": "0%"},
+)
+
+
+@pytest.fixture(scope="module", params=["xlsx", "xls", "ods"])
+def saved(request, tmp_path_factory):
+    return converted(MIXED, request.param, tmp_path_factory.mktemp("books"))
+
+
+def test_percentages_dates_and_errors_stay_in_place(saved):
+    (table,) = read_tables(saved, "book.csv")
+    assert table.rows() == [
+        [""] * 6,
+        ["", "µ", "5.3%", "5.3", "0.3", "#DIV/0!"],
+        ["", "2024-02-01", "2024-02-01 09:30:00", "09:05:00", "10.6%", "#DIV/0!"],
+    ]
+    assert table.place(1, 2) == 'book.csv, sheet "Sheet", row 2, column C'
+
+
+def test_a_workbook_cut_short_is_refused(saved):
+    with pytest.raises(InputError, match="damaged"):
+        read_tables(saved[: len(saved) // 2], "book")
+
+
+def test_a_formula_never_calculated_is_not_missing():
+    assert read_tables(MIXED, "book")[0].rows()[2][4] == "=C2*2"
+
+
+def test_numbers_beside_text_with_decimal_commas():
+    (table,) = read_tables(xlsx([[1.234], ["0,5"]]), "book")
+    assert read_numbers(table.columns[0].cells(), ",").values == [1.234, 0.5]
+
+
+@pytest.mark.parametrize(("cell", "said"), [(b"XFD1048576", "2,000 columns"), (b"ZZ1000000", "almost empty")])
+def test_one_far_away_cell(cell, said):
+    data = rewritten(xlsx([[1, 2]]), SHEET, lambda xml: xml.replace(b'r="B1"', b'r="%s"' % cell))
+    with pytest.raises(InputError, match=said):
+        read_tables(data, "book")
+
+
+def test_a_small_archive_that_unpacks_to_a_great_size():
+    with pytest.raises(InputError, match="unpacks to"):
+        read_tables(rewritten(xlsx([[1]]), SHEET, lambda xml: xml + b" " * 60_000_000), "book")

@@ -1,0 +1,22 @@
+"""Names as they are compared: whatever their case, spacing and punctuation."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+
+def words(text: str) -> list[str]:
+    """The lower-case words of a heading or a code, without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:300]) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", plain.casefold())
+
+
+def squeezed(text: str) -> str:
+    """A heading or a code as one word: `Sample_Type` and `sample type` are both `sampletype`."""
+    return "".join(words(text))
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name share. Punctuation counts; case and spaces do not."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())

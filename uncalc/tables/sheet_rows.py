@@ -1,0 +1,240 @@
+"""Which rows under a sheet's header are results, and which are summaries and notes."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from uncalc.errors import Problem
+from uncalc.tables.names import words
+from uncalc.tables.numbers import Reading, read_cell
+from uncalc.tables.table import Floats, Table, quoted
+
+_STATISTICS = {
+    *("mean", "average", "avg", "median", "std", "stdev", "stddev", "stdv", "deviation", "variance", "rsd"),
+    *("bias", "recovery", "count", "min", "max", "minimum", "maximum", "range", "sum", "total", "subtotal"),
+    *("totals", "ucl", "lcl", "uwl", "lwl", "limit", "limits", "uncertainty", "summary", "statistics"),
+    *("mittelwert", "standardabweichung", "summe", "moyenne", "ecart", "media", "promedio", "desviacion"),
+}
+# These may also be an analyst's initials or a flag.
+_SHORT_STATISTICS = {"sd", "s", "n", "cv", "se", "var", "dev", "df", "u"}
+_QUALIFIERS = {
+    *(
+        "standard",
+        "relative",
+        "percent",
+        "pct",
+        "of",
+        "results",
+        "number",
+        "grand",
+        "overall",
+        "st",
+        "d",
+        "p",
+    ),
+    *(
+        "upper",
+        "lower",
+        "control",
+        "warning",
+        "type",
+        "estandar",
+        "arithmetic",
+        "value",
+        "sample",
+        "1",
+        "2",
+        "3",
+    ),
+}
+_MOST_SUMMARY_ROWS = 12
+_WORD = re.compile(r"[^\W\d_]{3}")
+
+
+@dataclass
+class Row:
+    position: int
+    cells: list[str]
+    series_columns: Sequence[int]
+    after_gap: bool
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        return [read_cell(self.cells[column]) for column in self.series_columns]
+
+    @cached_property
+    def has_number(self) -> bool:
+        return any(reading.is_number or reading.non_detect for reading in self.readings)
+
+    @property
+    def first(self) -> str:
+        return next(filter(None, self.cells))
+
+    @property
+    def label(self) -> str:
+        """What stands to the left of the series."""
+        return " ".join(filter(None, self.cells[: self.series_columns[0]]))
+
+
+class Sorter:
+    """Sorts the rows into `results`, `remarks` on those left out, and `problems` where it cannot tell."""
+
+    def __init__(self, table: Table, rows: list[Row], header: list[str]) -> None:
+        self.table, self.header = table, header
+        self.notes: list[tuple[int, str]] = []
+        self.problems: list[Problem] = []
+        self.results = self._without_unlabelled_summary(self._without_labelled(rows))
+        self.remarks = [remark for _, remark in sorted(self.notes)]
+
+    def _leave_out(self, row: Row, why: str) -> None:
+        number = self.table.row_numbers[row.position]
+        self.notes.append((row.position, f"Row {number} ({quoted(row.first)}) was left out: {why}."))
+
+    def _without_labelled(self, rows: list[Row]) -> list[Row]:
+        last = max((row.position for row in rows if row.has_number and not _is_prose(row.first)), default=-1)
+        labels = Counter(_shape(row.label) for row in rows if row.has_number)
+        kept: list[Row] = []
+        in_summary = titled = gap = False
+        for index, row in enumerate(rows):
+            near_end = len(rows) - index <= _MOST_SUMMARY_ROWS
+            gap = gap or row.after_gap
+            # A label of words, where the results have numbers, dates or nothing.
+            odd_label = bool(_WORD.search(row.label)) and labels[_shape(row.label)] == 1
+            plain_labels = bool(kept) and not _shape(kept[-1].label)
+            apart = in_summary or gap or not row.label or (plain_labels and labels[_shape(row.label)] == 1)
+            if self._is_summary(row, near_end and apart):
+                self._leave_out(row, "it is a summary of the results")
+                in_summary, titled = bool(kept), not row.has_number
+            elif not row.has_number and _is_note(row, row.position > last):
+                if not all(reading.missing for reading in row.readings) or _is_prose(row.first):
+                    self._leave_out(row, "it is a note")
+            elif (in_summary and (titled or odd_label)) or (
+                gap and row.position > last and _is_prose(row.first)
+            ):
+                self._leave_out(row, "it stands among the summaries and notes")
+            elif odd_label and plain_labels and near_end and gap and len(kept) > 2:
+                self._leave_out(row, "it has a label of its own, below the results")
+                in_summary = True
+            elif in_summary and not row.label:
+                self.problems.append(
+                    Problem(
+                        self.table.place(row.position),
+                        f"This row ({quoted(row.first)}) is below a summary row, and has no label. "
+                        "Move it up among the results, or delete it.",
+                    )
+                )
+            else:
+                row.after_gap, gap, in_summary = gap, False, False
+                kept.append(row)
+        return kept
+
+    def _is_summary(self, row: Row, short_words_count: bool) -> bool:
+        """By a label that comes first in its row, or that stands in a column with no heading."""
+        for position, cell in enumerate(row.cells):
+            if not (cell[:1].isalpha() or cell[:1] == "%") or read_cell(cell).non_detect:
+                continue
+            if position > row.series_columns[0] and cell != row.first and self.header[position]:
+                continue
+            found = set(words(cell))
+            if found <= _STATISTICS | _SHORT_STATISTICS | _QUALIFIERS and (
+                found & _STATISTICS or (short_words_count and found & _SHORT_STATISTICS)
+            ):
+                return True
+        return False
+
+    def _without_unlabelled_summary(self, rows: list[Row]) -> list[Row]:
+        """The last rows are a summary if they equal statistics of the rest too closely for chance."""
+        if len(rows) < 4:
+            return rows
+        values = np.array([[_value(reading) for reading in row.readings] for row in rows])
+        gaps = sum(row.after_gap for row in rows[1:])
+        for start in range(max(3, len(rows) - _MOST_SUMMARY_ROWS), len(rows)):
+            apart = rows[start].after_gap and gaps <= 3
+            statistics = _statistics(values[:start])
+            chances = [_chance(rows[i], values[i], statistics) for i in range(start, len(rows))]
+            if (min(chances) < 1e-3 and max(chances) < 1) or (
+                apart and (max(chances) < 0.2 or min(chances) < 1e-4)
+            ):
+                if not apart and min(chances) > 1e-5:
+                    continue
+                for row in rows[start:]:
+                    self._leave_out(row, "it has no label, but holds statistics of the results above it")
+                return rows[:start]
+        for row in rows[max(1, len(rows) - _MOST_SUMMARY_ROWS) :]:
+            if row.after_gap and gaps <= 3:
+                number = self.table.row_numbers[row.position]
+                remark = f"Row {number} follows a gap, and was read as results. Delete it if it is not."
+                self.notes.append((row.position, remark))
+        return rows
+
+
+def _shape(label: str) -> str:
+    """A label less its running number or date."""
+    label = re.sub(r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?=\W*\d)", "", label)
+    return re.sub(r"[\d\W]+", "", label)
+
+
+def _is_prose(text: str) -> bool:
+    reading = read_cell(text)
+    return bool(_WORD.search(text)) and not (reading.non_detect or re.match(r"#[A-Z]+[/!?]|Err:|=", text))
+
+
+def _is_note(row: Row, below_results: bool) -> bool:
+    """A single word among the results is no note: it stands where a number should, and must be seen."""
+    texts = [
+        row.cells[c]
+        for c, reading in zip(row.series_columns, row.readings, strict=True)
+        if not reading.missing
+    ]
+    if all(
+        re.fullmatch(r"[-=_*:#]+|[(\[]?(?:%|percent)[ a-z.]*[)\]]?", text, re.IGNORECASE) for text in texts
+    ):
+        return True
+    if not _is_prose(row.first):
+        return False
+    return (
+        row.first.startswith(("#", "*"))
+        or len(row.first.split()) > 2
+        or (below_results and (row.after_gap or len(row.series_columns) > len(texts) or ":" in row.first))
+    )
+
+
+def _value(reading: Reading) -> float:
+    """The smaller reading of 1,234, since deviations and recoveries do not run to thousands."""
+    return min((v for v in (reading.point, reading.comma) if v is not None), key=abs, default=np.nan)
+
+
+def _statistics(values: Floats) -> Floats:
+    """A row for each statistic that people put under a column, the standard deviation first."""
+    columns = []
+    for column in values.T:
+        x = column[~np.isnan(column)]
+        if len(x) < 2:
+            columns.append([np.nan] * 11)
+            continue
+        sd, mean = x.std(ddof=1), x.mean()
+        rsd = 100 * sd / abs(mean) if abs(mean) > 1e-100 else np.nan
+        columns.append(
+            [sd, x.std(), sd**2, mean, 100 + mean, rsd, len(x), x.sum(), x.min(), x.max(), np.median(x)]
+        )
+    return np.array(columns).T
+
+
+def _chance(row: Row, values: Floats, statistics: Floats) -> float:
+    """Roughly how likely a row of results is to equal one statistic in every column, to the digits shown."""
+    texts = [row.cells[column] for column in row.series_columns]
+    steps = np.array([10.0 ** -len(m[1]) if (m := re.search(r"[.,](\d{1,12})", t)) else 1.0 for t in texts])
+    telling = ~np.isnan(values) & (statistics[0] > 0)
+    # A whole step, since the summary may come from results with more digits than those shown.
+    equal = np.abs(statistics - values) <= steps * 1.01
+    if not telling.any() or not equal[:, telling].all(axis=1).any():
+        return 1.0
+    spread, distance = statistics[0][telling], np.abs(values - statistics[3])[telling]
+    density = np.exp(-0.5 * np.minimum(distance / spread, 3) ** 2) / (2.5 * spread)
+    return float(np.minimum(0.99, 2 * steps[telling] * density).prod())

@@ -1,0 +1,83 @@
+"""What is learnt of a worksheet before its values are read."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import IO
+from xml.parsers import expat
+
+from uncalc.errors import InputError
+from uncalc.tables.table import check_extent, place
+
+BUILT_IN_PERCENT_FORMATS = (9, 10)
+_CHUNK_BYTES = 1 << 20
+_LONGEST_ELEMENT_CHUNKS = 4
+
+
+class Damaged(Exception):
+    """The workbook does not keep to its format."""
+
+
+@dataclass
+class Survey:
+    """calamine holds a full rectangle, gives errors as empty cells, and does not tell number formats."""
+
+    file: str
+    sheet: str
+    height: int = 0
+    width: int = 0
+    cell_count: int = 0
+    percentages: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    """For each column, the rows that are formatted as percentages. Both count from 0."""
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def add(self, row: int, column: int, cells: int = 1) -> None:
+        self.cell_count += cells
+        if row >= self.height:
+            self.height = row + 1
+        if column >= self.width:
+            self.width = column + 1
+
+    def check(self) -> None:
+        check_extent(place(self.file, self.sheet), self.height, self.width, self.cell_count)
+
+
+def is_percent_format(code: str) -> bool:
+    """A percent sign multiplies by 100, unless it is quoted, escaped or only padding."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code).split(";")[0]
+
+
+def encrypted(name: str) -> InputError:
+    return InputError.at(name, "The workbook is protected by a password. Save a copy without one.")
+
+
+def walk_xml(
+    stream: IO[bytes],
+    start: Callable[[str, dict[str, str]], None],
+    end: Callable[[str], None] | None = None,
+    text: Callable[[str], None] | None = None,
+) -> None:
+    """Stream through XML in little memory, refusing entities and megabytes of filling between elements."""
+
+    def refuse(*_: object) -> None:
+        raise Damaged
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.EntityDeclHandler = refuse
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    barren = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        barren = 0 if b"<" in chunk else barren + 1
+        if barren > _LONGEST_ELEMENT_CHUNKS:
+            raise Damaged
+        parser.Parse(chunk)
+    parser.Parse(b"", True)
+
+
+def local(name: str) -> str:
+    """An XML name without its prefix."""
+    return name.rpartition(":")[2]
