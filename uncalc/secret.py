@@ -3,7 +3,6 @@
 import os
 import secrets
 import tempfile
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +16,13 @@ def secret_key(folder: Path) -> str:
         descriptor, written = tempfile.mkstemp(dir=folder)
         with os.fdopen(descriptor, "w") as file:
             file.write(secrets.token_urlsafe(50))
-        with suppress(FileExistsError):
+            file.flush()
+            os.fsync(descriptor)
+        try:
             os.link(written, path)
-        Path(written).unlink()
+        except OSError:
+            # Another process was first, or the disk has no hard links.
+            if not path.exists():
+                Path(written).replace(path)
+        Path(written).unlink(missing_ok=True)
     return path.read_text().strip()

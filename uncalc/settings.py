@@ -1,9 +1,11 @@
 """Django's settings, read from the environment. Importing them writes nothing."""
 
+from datetime import timedelta
+
 import environ
 from django.utils.functional import lazy
 
-from uncalc import locations
+from uncalc import environment, locations
 from uncalc.secret import secret_key
 
 env = environ.Env()
@@ -11,23 +13,22 @@ env = environ.Env()
 DATA_FOLDER = locations.data_folder()
 DEBUG = env.bool("UNCALC_DEBUG", default=False)
 SECRET_KEY = env.str("UNCALC_SECRET_KEY", default="") or lazy(secret_key, str)(DATA_FOLDER)
-ALLOWED_HOSTS = env.list("UNCALC_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("UNCALC_HOSTS", default=[])]
 
-if env.str("DATABASE_URL", default=""):
-    DATABASES = {"default": env.db_url("DATABASE_URL")}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_FOLDER / "uncalc.sqlite3",
-            # A transaction takes the write lock at its start, so writers queue and none fails half-way.
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 60,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL;",
-            },
-        }
-    }
+# Where people reach a server. With https, a proxy ends TLS and says so in X-Forwarded-Proto.
+PUBLIC_URL = ""
+if _address := environment.address(env.str("UNCALC_URL", default="")):
+    PUBLIC_URL = _address.geturl()
+    ALLOWED_HOSTS.append(_address.netloc.removesuffix(f":{_address.port}"))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    if _address.scheme == "https":
+        SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+        SECURE_SSL_HOST = _address.netloc
+        SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+        SECURE_HSTS_SECONDS = 365 * 24 * 3600
+        SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+DATABASES = {"default": environment.database(env.str("DATABASE_URL", default=""), DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
@@ -37,6 +38,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
     "bootstrap",
     "crispy_forms",
     "crispy_bootstrap5",
@@ -46,6 +48,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "uncalc.views.health.health_check",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "uncalc.views.headers.content_security_policy",
@@ -56,6 +59,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "uncalc.views.clock.laboratory_time",
     "uncalc.views.access.AccessMiddleware",
 ]
 
@@ -86,6 +90,30 @@ AUTH_USER_MODEL = "uncalc.User"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
+SESSION_COOKIE_AGE = 12 * 3600
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+_RULES = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_RULES}.MinimumLengthValidator", "OPTIONS": {"min_length": 12}},
+    {
+        "NAME": f"{_RULES}.UserAttributeSimilarityValidator",
+        "OPTIONS": {"user_attributes": ["username", "name"]},
+    },
+    {"NAME": f"{_RULES}.CommonPasswordValidator"},
+    {"NAME": f"{_RULES}.NumericPasswordValidator"},
+]
+
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_DISABLE_ACCESS_LOG = True
+AXES_VERBOSE = False
+SILENCED_SYSTEM_CHECKS = [
+    "axes.W002",  # Its middleware would replace the page. Each form tells of a lock-out itself.
+    "axes.W006",  # An account is locked, not an address: a laboratory's computers often share one.
+]
 
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
@@ -94,7 +122,8 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 100 * 1000**2
 
 LANGUAGE_CODE = "en"
 USE_I18N = False
-TIME_ZONE = env.str("UNCALC_TIME_ZONE", default="UTC")
+# For commands that have no database, and until the laboratory's settings name a zone.
+TIME_ZONE = environment.time_zone(env.str("UNCALC_TIME_ZONE", default=""))
 FORMAT_MODULE_PATH = "uncalc.formats"
 
 LOGGING = {

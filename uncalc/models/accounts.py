@@ -1,5 +1,6 @@
 """People, their roles, and what each role may do."""
 
+import unicodedata
 from enum import Enum
 
 from django.contrib.auth.models import AbstractBaseUser, BaseUserManager
@@ -28,6 +29,11 @@ _GRANTS: dict[str, set[Permission]] = {
     Role.QA_MANAGER: {Permission.READ, Permission.PREPARE, Permission.REVIEW},
     Role.ASSESSOR: {Permission.READ},
 }
+
+
+def username_key(typed: str) -> str:
+    """Usernames are stored in lower case, so that people may type them in any."""
+    return unicodedata.normalize("NFKC", typed).strip().lower()
 
 
 class User(AbstractBaseUser):

@@ -19,6 +19,7 @@ class Laboratory(models.Model):
     paper = models.CharField(max_length=10, choices=Paper, default=Paper.A4)
     self_approval = models.BooleanField(default=False)
     review_months = models.PositiveSmallIntegerField(default=12)
+    time_zone = models.CharField(max_length=64, blank=True, help_text="Empty for the server's own.")
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
