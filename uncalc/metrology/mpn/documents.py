@@ -1,0 +1,67 @@
+"""The input and output documents for most probable numbers."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from uncalc import limits
+from uncalc.metrology.documents import Count, Document, Input, Interval, Output
+
+MOST_DILUTIONS = 20
+MOST_TUBES = 100_000
+
+Amount = Annotated[float, Field(strict=True, ge=1e-30, le=1e30)]
+Positives = Annotated[list[Count], Field(max_length=MOST_DILUTIONS)]
+
+
+class Dilution(Document):
+    amount: Amount
+    """Of the original sample in each tube or well, in mL or g."""
+    tubes: Annotated[Count, Field(ge=1, le=MOST_TUBES)]
+    positive: Count | None = None
+
+
+class MpnInput(Input):
+    dilutions: Annotated[list[Dilution], Field(min_length=1, max_length=MOST_DILUTIONS)]
+    per: Amount = 1
+    patterns: Annotated[list[Positives], Field(max_length=limits.SERIES_POINTS)] | None = None
+    """A period's results, each the positive tubes at every dilution."""
+
+
+class Reading(Document):
+    """What one pattern of positive tubes says."""
+
+    positive: list[int]
+    label: str
+    result: Interval
+    bound: Literal["upper", "lower"] | None
+    """Set where the tubes are all negative or all positive, and give only that one-sided bound."""
+    standard: float | None
+    likelihood: float
+    """In percent of the likeliest pattern's at this density."""
+    improbable: bool
+
+
+class Tally(Reading):
+    count: int
+
+
+class Review(Document):
+    """A period's results, judged as CALA A2.6 asks."""
+
+    n: int
+    improbable: list[int]
+    """Positions in the input."""
+    share: float
+    conforms: bool
+    distinct: list[Tally]
+
+
+class MpnOutput(Output):
+    """`standard` and `expanded` are in log10 units, and belong to the one sample's pattern."""
+
+    scale: Literal["linear", "log10"] = "log10"
+    sample: Reading | None
+    patterns: Review | None
