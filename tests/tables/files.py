@@ -8,6 +8,9 @@ import zipfile
 import openpyxl
 
 from tests.support import EXAMPLES, program
+from uncalc.tables.log.mapping import Mapping
+from uncalc.tables.log.reading import read_log
+from uncalc.tables.reading import read_tables
 
 COPPER_TEXT = (EXAMPLES / "copper.csv").read_text()
 HEADER, *COPPER_ROWS = csv.reader(io.StringIO(COPPER_TEXT))
@@ -45,3 +48,31 @@ def rewritten(data, part, change):
         for name in old.namelist():
             new.writestr(name, change(old.read(name)) if name == part else old.read(name))
     return stream.getvalue()
+
+
+OWN_HEADER = "analyte,matrix,technology,qc_type,date,result,reference,parent,units,sample_id,recovery"
+
+
+def own_row(code, result, reference="", parent="", **others):
+    cells = dict.fromkeys(OWN_HEADER.split(","), "") | {
+        "analyte": "Copper",
+        "matrix": "Water",
+        "technology": "ICP",
+    }
+    cells |= {"qc_type": code, "result": result, "reference": reference, "parent": parent, "units": "mg/L"}
+    return ",".join(map(str, (cells | others).values()))
+
+
+def log_of(*files, **mapping):
+    """A log from files given as lists of lines."""
+    tables = [read_tables("\n".join(lines).encode(), f"{n}.csv")[0] for n, lines in enumerate(files, 1)]
+    return read_log(tables, Mapping.of(mapping))
+
+
+def own_log(*rows, **mapping):
+    return log_of([OWN_HEADER, *rows], **mapping)
+
+
+def records(log):
+    log.check()
+    return list(log.results.records())

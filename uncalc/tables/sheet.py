@@ -33,6 +33,8 @@ class Sheet:
     matrix: str
     technology: str
     remarks: list[str]
+    headed_recovery: set[str]
+    """The series whose headings say that they hold recoveries."""
 
     def numbers(self, decimal_mark: DecimalMark | None = None) -> dict[str, list[float]]:
         """The series that hold numbers. Raises InputError with the place of every bad cell."""
@@ -57,6 +59,14 @@ class Sheet:
 def looks_like_recoveries(values: Sequence[float]) -> bool:
     """Whether a column lies nearer to 100 than to 0."""
     return len(values) > 0 and statistics.median(values) > 50
+
+
+def looks_like_fractions(values: Sequence[float]) -> bool:
+    """Whether a column lies closely round 1, as recoveries do when 1 stands for 100 %."""
+    if len(values) < 7:
+        return False
+    low, middle, high = statistics.quantiles(values, n=4)
+    return 0.8 <= middle <= 1.2 and high - low < 0.25 and min(values) >= 0 and max(values) < 2
 
 
 def read_sheet(data: bytes, name: str) -> Sheet:
@@ -121,7 +131,8 @@ def find_sheet(table: Table) -> Sheet | None:
     if any(len(cells) > limits.SERIES_POINTS for cells in columns.values()):
         raise _too_long(table)
     analyte, matrix, technology = (names.get(part, "") for part in ("analyte", "matrix", "technology"))
-    return Sheet(table, columns, positions, analyte, matrix, technology, remarks + sorter.remarks)
+    recovery = {h.series for at, h in headings.items() if re.search(r"(?i)(?<![a-z])rec|% ?R\b", header[at])}
+    return Sheet(table, columns, positions, analyte, matrix, technology, remarks + sorter.remarks, recovery)
 
 
 def _too_long(table: Table) -> InputError:
@@ -182,7 +193,7 @@ def _doubled_headings(table: Table, top: int, headings: dict[int, Heading]) -> l
     return [
         Problem(
             table.place(top, position, table.columns[position][top]),
-            f"Column {column_letters(first[heading])} is {heading.series} too. Keep one column for each series.",
+            f"Column {column_letters(first[heading])} is {heading.series} too. Keep one column of each.",
         )
         for position, heading in headings.items()
         if first.setdefault(heading, position) != position

@@ -199,8 +199,9 @@ def check_extent(where: str, height: int, width: int, cell_count: int) -> None:
     if height * width > max(SPARSE_AREA, SPARSENESS * cell_count):
         raise InputError.at(
             where,
-            f"It reaches column {column_letters(width - 1)} and row {height:,} but is almost empty. The limit "
-            f"for such a table is {SPARSE_AREA:,} cells. Delete stray cells far from the data.",
+            f"It reaches column {column_letters(width - 1)} and row {height:,} but is almost empty. "
+            f"The limit for such a table is {SPARSE_AREA:,} cells. "
+            "Delete stray cells far from the data.",
         )
 
 

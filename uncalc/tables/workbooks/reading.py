@@ -65,8 +65,8 @@ def _survey_archive(data: bytes, name: str) -> list[Survey]:
         if unpacked > max(_LARGE_PART, _TIGHTEST_PACKING * len(data)):
             raise InputError.at(
                 name,
-                f"The file unpacks to {unpacked // 1000**2:,} MB, past the limit of {_TIGHTEST_PACKING} times "
-                "its own size. Save its data in a new workbook, or as CSV.",
+                f"The file unpacks to {unpacked // 1000**2:,} MB, past the limit of {_TIGHTEST_PACKING} "
+                "times its own size. Save its data in a new workbook, or as CSV.",
             )
         if any(part.flag_bits & 1 for part in parts):
             raise encrypted(name)

@@ -1,0 +1,136 @@
+import datetime as dt
+import gc
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+
+from uncalc.errors import InputError
+from uncalc.management import base
+from uncalc.metrology.nested import NestedOutput
+from uncalc.metrology.rounding import percent
+from uncalc.services import documents
+from uncalc.services.estimate_files import Choices, FieldEstimate, estimate_files
+from uncalc.tables.log.codes import KINDS
+from uncalc.tables.log.headings import ROLES
+from uncalc.tables.log.mapping import Mapping
+
+LATEST = 20
+_MARKS = {"point": ".", "comma": ","}
+
+
+class Command(base.Command):
+    help = "Make nested estimates from sheets of percent deviations, or from a laboratory's QC logs."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add("files", metavar="FILE", nargs="+", help="a text file or workbook, or - for standard input")
+        add("--confidence", metavar="C", type=float, help="in percent (default: 95)")
+        add("--result", metavar="R", type=float, help="a sample's result, to give its intervals")
+        add("--units", metavar="U", help="the units of that result")
+        add("--json", action="store_true", help="print a list of output documents")
+        add("--pdf", metavar="OUT", type=Path, help="also write draft reports")
+        add = parser.add_argument_group("which results to use").add_argument
+        add("--from", dest="start", metavar="YYYY-MM-DD", type=_date, help="the first day of the period")
+        add("--to", dest="end", metavar="YYYY-MM-DD", type=_date, help="its last day")
+        add("--latest", action="store_true", help=f"only the latest {LATEST} of each series")
+        add = parser.add_argument_group("answers, for files that leave a question open").add_argument
+        add("--values", choices=["recoveries", "deviations"], help="what a sheet's ICS to MIS columns hold")
+        add("--decimal-mark", choices=list(_MARKS))
+        add("--date-order", choices=["month-first", "day-first"])
+        add("--code", metavar="CODE=KIND", type=_code, action="append", help=f"KIND: {', '.join(KINDS)}")
+        add("--column", metavar="ROLE=HEADING", type=_column, action="append", help="such as result=Found")
+
+    def handle(self, *, files: list[str], **options: Any) -> None:
+        # Looking for cycles among a large log's objects is slow, and finds none.
+        gc.disable()
+        try:
+            named = (("standard input" if file == "-" else file, base.read_file(file)) for file in files)
+            outcome = estimate_files(named, _choices(options))
+        finally:
+            gc.freeze()
+            gc.enable()
+        if outcome.account:
+            self.stderr.write("\n".join(outcome.account), style_func=str)
+        if not (estimates := outcome.estimates):
+            raise InputError.at("", "No field of testing has enough data for an estimate.")
+        if options["pdf"]:
+            documents.write_pdf(
+                [e.evaluation for e in estimates], options["pdf"], [e.names for e in estimates]
+            )
+        if options["json"]:
+            self.stdout.write(to_json([_document(each) for each in estimates], indent=2).decode())
+        else:
+            self.stdout.write("\n\n".join("\n".join(_summary(each)) for each in estimates))
+
+
+def _choices(options: dict[str, Any]) -> Choices:
+    if options["start"] and options["end"] and options["start"] > options["end"]:
+        raise InputError.at("--from", "is after --to.")
+    mapping = {
+        "codes": dict(options["code"] or []),
+        "decimal_mark": _MARKS.get(options["decimal_mark"]),
+        "date_order": options["date_order"],
+    }
+    return Choices(
+        common={key: options[key] for key in ("confidence", "result", "units") if options[key] is not None},
+        mapping=Mapping.of(mapping),
+        columns=dict(options["column"] or []),
+        values=options["values"],
+        start=options["start"],
+        end=options["end"],
+        latest=LATEST if options["latest"] else None,
+    )
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a date such as 2024-03-31") from None
+
+
+def _code(text: str) -> tuple[str, str]:
+    code, _, kind = text.rpartition("=")
+    if not code or not (known := [each for each in KINDS if each.lower() == kind.lower()]):
+        raise ArgumentTypeError(f"write CODE=KIND, where KIND is one of {', '.join(KINDS)}")
+    return code, known[0]
+
+
+def _column(text: str) -> tuple[str, str]:
+    role, _, heading = text.partition("=")
+    if role not in ROLES or not heading:
+        raise ArgumentTypeError(f"write ROLE=HEADING, where ROLE is one of {', '.join(ROLES)}")
+    return role, heading
+
+
+def _document(estimate: FieldEstimate) -> dict[str, Any]:
+    names = zip(("analyte", "matrix", "technology"), estimate.names, strict=True)
+    return dict(names) | estimate.evaluation.output.model_dump()
+
+
+def _summary(estimate: FieldEstimate) -> Iterator[str]:
+    output: NestedOutput = estimate.evaluation.output
+    yield estimate.title
+    yield (
+        f"  Expanded uncertainty  {percent(output.expanded)} % at {output.confidence:g} % confidence "
+        f"(t = {output.coverage_factor:.3f}, {output.degrees_of_freedom} degrees of freedom)"
+    )
+    yield f"  Standard uncertainty  {percent(output.standard)} %"
+    yield f"  Systematic error      {percent(output.bias)} %"
+    if output.result:
+        yield f"  Result                {output.result.text}"
+    if output.corrected:
+        yield f"  Corrected for bias    {output.corrected.text}"
+    if output.predicted:
+        yield f"  Predicted true value  {output.predicted.text} (not part of the SOP)"
+    yield f"  {'Series':<6}{'n':>7}{'Std. dev.':>11}{'Bias':>10}   Component"
+    for name, component in output.components.items():
+        if (series := output.series[component.series]).n:
+            sd, bias = ("" if value is None else f"{percent(value)} %" for value in (series.sd, series.bias))
+            share = "not used" if component.standard is None else f"{percent(component.standard)} %"
+            yield f"  {component.series:<6}{series.n:>7}{sd:>11}{bias:>10}   {name} {share}"
+    for notice in output.notices:
+        yield f"  {notice.level.capitalize()}: {notice.message}"

@@ -1,0 +1,226 @@
+"""Nested estimates straight from sheets and logs, with no database."""
+
+from __future__ import annotations
+
+import datetime as dt
+import statistics
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from uncalc.errors import InputError, Problem
+from uncalc.metrology.evaluation import Evaluation, evaluate
+from uncalc.tables import sheet as sheets
+from uncalc.tables.log import headings
+from uncalc.tables.log.codes import RECOVERY_SERIES
+from uncalc.tables.log.fields import group_fields
+from uncalc.tables.log.log import Log
+from uncalc.tables.log.mapping import Mapping, Question
+from uncalc.tables.log.reading import read_sources
+from uncalc.tables.log.sources import Source, find_sources
+from uncalc.tables.names import name_key
+from uncalc.tables.reading import read_tables
+from uncalc.tables.table import Table, quoted, shortened
+
+_ANSWERS = {
+    "columns": "Name a column with --column ROLE=HEADING.",
+    "decimal_mark": "Give --decimal-mark point or --decimal-mark comma.",
+    "date_order": "Give --date-order month-first or --date-order day-first.",
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    common: dict[str, Any] = field(default_factory=dict)
+    """Keys for every input document, such as `confidence`."""
+    mapping: Mapping = field(default_factory=Mapping)
+    columns: dict[str, str] = field(default_factory=dict)
+    """Roles and their headings, for whichever files have those headings."""
+    values: Literal["recoveries", "deviations"] | None = None
+    start: dt.date | None = None
+    end: dt.date | None = None
+    latest: int | None = None
+
+    @property
+    def by_date(self) -> bool:
+        return bool(self.start or self.end or self.latest)
+
+
+class FieldEstimate(NamedTuple):
+    names: tuple[str, str, str]
+    """Analyte, matrix and technology. A sheet need not give them."""
+    title: str
+    evaluation: Evaluation[Any, Any]
+
+
+@dataclass
+class Outcome:
+    estimates: list[FieldEstimate] = field(default_factory=list)
+    account: list[str] = field(default_factory=list)
+    """What became of the rows, and which fields have too little data."""
+
+    def add(self, names: tuple[str, str, str], title: str, series: dict[str, Any], choices: Choices) -> None:
+        try:
+            evaluation = evaluate({"method": "nested", "series": series, **choices.common})
+        except InputError as error:
+            if faults := [problem for problem in error.problems if problem.place in choices.common]:
+                raise InputError(Problem(f"--{fault.place}", fault.message) for fault in faults) from None
+            self.account.append(f"No estimate for {title}. {' '.join(error.messages)}")
+        else:
+            self.estimates.append(FieldEstimate(names, title, evaluation))
+
+
+def estimate_files(files: Iterable[tuple[str, bytes]], choices: Choices) -> Outcome:
+    """An estimate for each sheet, and for each field of testing in the logs together. Raises InputError."""
+    outcome = Outcome()
+    problems: list[Problem] = []
+    tables: list[Table] = []
+    for name, data in files:
+        try:
+            tables += read_tables(data, name)
+        except InputError as error:
+            problems += error.problems
+        del data
+    sources, sheet_files = [], set()
+    for source in _sources(tables, choices):
+        try:
+            sheet = sheets.find_sheet(source.table) if source.lacks and not source.part else None
+            if sheet is None:
+                sources.append(source)
+                continue
+            _estimate_sheet(sheet, choices, outcome)
+        except InputError as error:
+            problems += error.problems
+        sheet_files.add(source.table.file)
+    for source in [s for s in sources if s.lacks and s.table.sheet and s.table.file in sheet_files]:
+        outcome.account.append(f"{source.table.place()} was not read: it is neither a sheet nor a log.")
+        sources.remove(source)
+    if sources:
+        log = read_sources(sources, choices.mapping)
+        problems += [
+            _asked(q) for q in log.questions if q.blocking and _matters(q, log, choices)
+        ] + log.problems
+        if not problems:
+            _estimate_log(log, choices, outcome)
+    if problems:
+        raise InputError(problems)
+    return outcome
+
+
+def _sources(tables: list[Table], choices: Choices) -> list[Source]:
+    sources = find_sources(tables, choices.mapping)
+    if not choices.columns or not sources:
+        return sources
+    columns: dict[str, dict[str, str | None]] = {}
+    for role, heading in choices.columns.items():
+        having = [source for source in sources if name_key(heading) in map(name_key, source.headings)]
+        if not having:
+            raise InputError.at("--column", f"No file has a column headed {quoted(heading)}.")
+        for source in having:
+            columns.setdefault(source.signature, {})[role] = heading
+    return find_sources(tables, Mapping(columns=columns))
+
+
+def _matters(question: Question, log: Log, choices: Choices) -> bool:
+    """The order of day and month matters only to choose results by date, or to match unlike files."""
+    if question.topic != "date_order" or choices.by_date:
+        return True
+    return len({source.signature for source in log.sources if not source.lacks}) > 1 or any(
+        source.date_order for source in log.sources
+    )
+
+
+def _asked(question: Question) -> Problem:
+    sheet_too = (
+        f"For a sheet, looked for {sheets.LOOKED_FOR}. " if headings.LOOKED_FOR in question.message else ""
+    )
+    return Problem(question.place, f"{question.message} {sheet_too}{_ANSWERS[question.topic]}")
+
+
+def _estimate_sheet(sheet: sheets.Sheet, choices: Choices, outcome: Outcome) -> None:
+    place = sheet.table.place()
+    if choices.start or choices.end:
+        raise InputError.at(place, "A sheet is used whole. --from and --to are for logs.")
+    try:
+        numbers = sheet.numbers(choices.mapping.decimal_mark)
+    except InputError as error:
+        raise InputError(
+            replace(p, message=f"{p.message} {_ANSWERS['decimal_mark']}")
+            if "decimal mark" in p.message
+            else p
+            for p in error.problems
+        ) from None
+    outcome.account += [f"{place}: {remark}" for remark in sheet.remarks]
+    if choices.latest:
+        numbers = {name: values[-choices.latest :] for name, values in numbers.items()}
+    series = {
+        name: {"measured" if name == "SFS" else "deviations": values} for name, values in numbers.items()
+    }
+    spikes = {name: values for name, values in numbers.items() if name in RECOVERY_SERIES}
+    suspects = [
+        name
+        for name, values in spikes.items()
+        if sheets.looks_like_recoveries(values)
+        or sheets.looks_like_fractions(values)
+        or name in sheet.headed_recovery
+    ]
+    if suspects and not choices.values:
+        raise InputError.at(
+            place,
+            f"The values of {', '.join(suspects)} look like recoveries, and not like percent deviations. "
+            "Give --values recoveries or --values deviations to say which they are.",
+        )
+    for name, values in spikes.items() if choices.values == "recoveries" else ():
+        if sheets.looks_like_fractions(values):
+            series[name] = {"recoveries": [100 * value for value in values]}
+            outcome.account.append(
+                f"{place}: {name} lies near 1, and was read as recoveries with 1 for 100 %."
+            )
+        elif statistics.median(values) > 10:
+            series[name] = {"recoveries": values}
+        else:
+            raise InputError.at(
+                place, f"The values of {name} lie near 0, and cannot be recoveries in percent."
+            )
+    names = (sheet.analyte, sheet.matrix, sheet.technology)
+    outcome.add(names, f"{_title(*names)} ({place})" if any(names) else place, series, choices)
+
+
+def _estimate_log(log: Log, choices: Choices, outcome: Outcome) -> None:
+    outcome.account += _account(log)
+    results = log.results
+    if choices.by_date and (undated := int(np.isnat(results.analysed).sum())):
+        fate = "are in no period" if choices.start or choices.end else "count as the oldest"
+        outcome.account.append(f"Results with no date {fate}: {undated:,}.")
+    for each in group_fields(results, choices.start, choices.end, choices.latest):
+        names = (each.analyte, each.matrix, each.technology)
+        if each.lacks:
+            outcome.account.append(f"Too little data for {_title(*names)}. {each.lacks}")
+        else:
+            outcome.add(names, _title(*names), each.nested_series(), choices)
+
+
+def _account(log: Log) -> Iterator[str]:
+    counts = log.counts
+    yield (
+        f"{counts.rows} rows: {counts.used} used, {counts.repeated} repeated, "
+        f"{counts.left_out} left out, {counts.not_qc} not QC."
+    )
+    for verb, tallies in (("Left out, as", log.reasons()), ("Note:", log.notes())):
+        for tally in tallies:
+            yield f"{verb} {tally.text}: {tally.rows}, first at {tally.places[0]}."
+    for question in log.questions:
+        if question.topic == "codes":
+            kinds = ", ".join(question.choices)
+            answer = f"--code {quoted(question.subject + '=KIND')}, where KIND is one of {kinds}"
+            yield f"{question.place}: {question.message} To settle it, give {answer}."
+        else:
+            yield f"{question.place}: {question.message} No figure depends on it."
+    yield from log.remarks
+
+
+def _title(analyte: str, matrix: str, technology: str) -> str:
+    parts = (analyte or "Unnamed analyte", matrix and f"in {matrix}", technology and f"by {technology}")
+    return shortened(" ".join(filter(None, parts)), 200)

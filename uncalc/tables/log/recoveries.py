@@ -1,0 +1,61 @@
+"""The recovery of each spike and standard."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from uncalc.tables.log import codes
+from uncalc.tables.log.arrays import among, group_numbers, groups
+from uncalc.tables.log.results import Rows
+from uncalc.tables.table import Flags
+
+LARGEST_DIFFERENCE = 5
+LARGEST_PARENT = 4
+SWAMPED = f"its parent is more than {LARGEST_PARENT} times the spike"
+REPORTED_ALONE = "the reported recovery was used, since the figures to calculate it are missing"
+REPORTED_INSTEAD = (
+    "the reported recovery was used, "
+    f"since it differs from the calculated one by more than {LARGEST_DIFFERENCE} points"
+)
+_ROUNDING = 1e-9
+
+
+def work_out_recoveries(rows: Rows) -> None:
+    """100 (result - parent) / reference, with a parent for matrix spikes only, 0 if not detected."""
+    known, spikes = among(rows.kind, *codes.KNOWN_CONTENT), among(rows.kind, "MIS")
+    parent = np.where(spikes & ~rows.parent_non_detect, rows.parent, 0)
+    with np.errstate(all="ignore"):
+        calculated = np.where(rows.reference > 0, 100 * (rows.result - parent) / rows.reference, np.nan)
+    calculated[np.abs(calculated) > 1e50] = np.nan
+    itself = rows.is_recovery | _percent_is_recovery(rows, known)
+    calculated = np.where(itself, rows.result, calculated)
+    alone = known & np.isnan(calculated) & ~np.isnan(rows.reported)
+    instead = known & (np.abs(calculated - rows.reported) > LARGEST_DIFFERENCE + _ROUNDING)
+    rows.recovery = np.where(alone | instead, rows.reported, np.where(known, calculated, np.nan))
+    rows.note = rows.note.replaced(alone, REPORTED_ALONE).replaced(instead, REPORTED_INSTEAD)
+
+    swamped = (rows.reference > 0) & (parent > LARGEST_PARENT * rows.reference * (1 + _ROUNDING))
+    rows.leave_out(spikes & swamped & ~itself, SWAMPED)
+    lacking = among(rows.kind, *codes.RECOVERY_SERIES) & np.isnan(rows.recovery)
+    rows.leave_out(lacking & rows.non_detect, "it is a non-detect with no reported recovery")
+    no_result = np.isnan(rows.result) & np.isnan(rows.recovery) & ~rows.non_detect
+    rows.leave_out((known | among(rows.kind, "blank")) & no_result, "it has no result")
+    rows.leave_out(lacking & ~(rows.reference > 0), "it has no true value or amount spiked, and no recovery")
+    rows.leave_out(lacking & np.isnan(parent), "its parent's result was not found, and it has no recovery")
+    rows.leave_out(lacking, "its figures are too large or too small to calculate with")
+
+
+def _percent_is_recovery(rows: Rows, known: Flags) -> Flags:
+    """Results in % may be contents, as of fat. They are recoveries if nearer 100 than their references."""
+    percent = known & among(rows.units, "%") & (rows.result > 0)
+    is_recovery = np.zeros(len(rows), bool)
+    if percent.any():
+        for positions in groups(group_numbers(rows.analyte, rows.technology), np.flatnonzero(percent)):
+            results, references = np.log(rows.result[positions]), rows.reference[positions]
+            from_100 = np.median(np.abs(results - np.log(100)))
+            stated = references > 0
+            from_reference = np.abs(results[stated] - np.log(references[stated]))
+            is_recovery[positions] = from_100 < min(
+                np.log(2), np.median(from_reference) if stated.any() else 1
+            )
+    return is_recovery

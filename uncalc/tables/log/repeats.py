@@ -1,0 +1,65 @@
+"""Knowing one measurement when it comes again, as batch QC does in every delivery that it served."""
+
+from __future__ import annotations
+
+import hashlib
+
+import numpy as np
+
+from uncalc.tables.log.arrays import Key, among, filled, group_numbers, occurrence
+from uncalc.tables.log.codes import DUPLICATES, code_key
+from uncalc.tables.log.results import Rows
+from uncalc.tables.names import name_key
+from uncalc.tables.table import Column, Flags
+
+
+def _identity(rows: Rows, analyte: Column, technology: Column) -> list[Key]:
+    """Analyte, technology, code, time, result, reference and parent; with no time of day, the sample too."""
+    timed = rows.analysed > rows.analysed.astype("datetime64[D]")
+    sample = rows.sample_id.replaced(filled(rows.lab_id), rows.lab_id)
+    sample = Column.filled("", len(rows)) if timed.all() else sample.replaced(timed, "").map(name_key)
+    figureless = np.isnan(rows.result + rows.reference) & ~among(rows.kind, *DUPLICATES)
+    parts: list[Key] = [
+        analyte.map(name_key),
+        technology.map(name_key),
+        rows.code.map(code_key),
+        rows.analysed.view(np.int64),
+        rows.result,
+        rows.reference,
+        rows.parent_as_read,
+        np.where(figureless, rows.reported, np.nan),
+        sample,
+    ]
+    # With neither a time nor a sample's ID, equal rows of one file are separate results that happen to agree.
+    anonymous = ~timed & ~filled(sample)
+    count = occurrence(group_numbers(rows.source, *parts)) * anonymous if anonymous.any() else anonymous * 0
+    return [*parts, count]
+
+
+def find_repeats(rows: Rows, qc: Flags) -> Flags:
+    """Which QC rows repeat another. Of a measurement's copies, the first that can be used is kept."""
+    repeated = np.zeros(len(rows), bool)
+    # Rows can only be one measurement if they share a time and a result, and few do.
+    glance = (rows.analysed.view(np.int64) * 1_000_003 + np.nan_to_num(rows.result + 0.0).view(np.int64))[qc]
+    _, inverse, counts = np.unique(glance, return_inverse=True, return_counts=True)
+    positions = np.flatnonzero(qc)[counts[inverse] > 1]
+    if len(positions):
+        alike = rows.take(positions)
+        numbers = group_numbers(*_identity(alike, alike.analyte, alike.technology))
+        usable_first = np.argsort(filled(alike.left_out), kind="stable")
+        repeated[positions[usable_first]] = occurrence(numbers[usable_first]) > 0
+    return repeated
+
+
+def identity_keys(rows: Rows) -> list[str]:
+    """32 characters for each row. They are stored, so they must never change, nor depend on merged names."""
+    columns = []
+    for part in _identity(rows, rows.analyte_as_read, rows.technology_as_read):
+        if not isinstance(part, Column):
+            values, codes = np.unique(part, return_inverse=True)
+            part = Column([f"{value + 0:.12g}" for value in values.tolist()], codes)
+        columns.append(part.cells())
+    return [
+        hashlib.blake2b("\x1f".join(parts).encode(errors="replace"), digest_size=16).hexdigest()
+        for parts in zip(*columns, strict=True)
+    ]
