@@ -24,6 +24,8 @@ def _whole(value: Any) -> Any:
 Count = Annotated[int, Field(strict=True, ge=0, le=10**15), BeforeValidator(_whole)]
 
 Basis = Literal["relative", "absolute"]
+Rule = Literal["simple", "guard_band", "four_way"]
+Outcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]
 
 
 class Document(BaseModel):
@@ -69,12 +71,16 @@ class Limit(Document):
 
     upper: Number | None = None
     lower: Number | None = None
-    rule: Literal["simple", "guard_band", "four_way"] = "simple"
+    rule: Rule = "simple"
 
 
 class Decision(Document):
-    outcome: Literal["pass", "conditional_pass", "conditional_fail", "fail"]
+    outcome: Outcome
+    rule: Rule
     probability_outside: float | None
+    """In percent. None where the interval is one-sided or has no width."""
+    outcome_if_corrected: Outcome | None = None
+    """The outcome once a known bias is taken out. None where no bias is known."""
     statement: str
 
 
@@ -129,6 +135,7 @@ class Applied(Document):
     result: Interval
     corrected: Interval | None = None
     predicted: Interval | None = None
+    decision: Decision | None = None
     notices: list[Notice] = []
 
 
@@ -137,6 +144,8 @@ class Output(Document):
 
     method: str
     basis: Basis
+    scale: Literal["linear", "log10"] = "linear"
+    """On the log10 scale, `standard` and `expanded` are in log10 units, and never in the result's."""
     standard: float | None
     expanded: float | None
     coverage_factor: float | None

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from uncalc.errors import InputError, Problem
-from uncalc.metrology.documents import Document
+from uncalc.metrology.checks.decision import decide
+from uncalc.metrology.checks.target import judge
+from uncalc.metrology.checks.units import check_units
+from uncalc.metrology.documents import Applied, Document, Limit, Number
 from uncalc.metrology.registry import InputT, Method, OutputT, method_named
 
 DocumentT = TypeVar("DocumentT", bound=Document)
@@ -53,15 +58,67 @@ def evaluate(document: object) -> Evaluation[Any, Any]:
         raise InputError.at("", 'An input document is a JSON object with a "method" key.')
     method = method_named(document.get("method"))
     given = validated(method.input, document)
-    try:
+    with _within_range():
         output = method.estimate(given)
+        if given.limit is not None:
+            output.decision, notices = decide(given.limit, output.result, output)
+            output.notices = [*output.notices, *notices]
+        if given.target is not None:
+            output.target = judge(given.target, method, given, output)
+    return Evaluation(method, given, output)
+
+
+def apply(
+    evaluation: Evaluation[Any, Any],
+    value: float,
+    units: str | None = None,
+    limit: Limit | Mapping[str, Any] | None = None,
+) -> Applied:
+    """The intervals of one sample's result, and its decision against `limit`, from a finished evaluation.
+
+    Nothing is recalculated or changed. `units` defaults to the estimate's own, and the limit is in the same.
+    """
+    intervals = applier(evaluation)
+    method, given, output = evaluation.method, evaluation.input, evaluation.output
+    sample = validated(_Sample, {"result": value, "units": units, "limit": limit})
+    with _within_range():
+        notices = check_units(sample.units, method, given, output)
+        if sample.units and sample.units != output.units:
+            given, output = (one.model_copy(update={"units": sample.units}) for one in (given, output))
+        applied = intervals(given, output, sample.result)
+        decision = None
+        if sample.limit is not None:
+            decision, on_bias = decide(sample.limit, applied.result, output)
+            notices += on_bias
+    return applied.model_copy(update={"decision": decision, "notices": [*applied.notices, *notices]})
+
+
+def applier(evaluation: Evaluation[Any, Any]) -> Callable[[Any, Any, float], Applied]:
+    """The method's `apply`. Raises InputError if it has none."""
+    if evaluation.method.apply is None:
+        raise InputError.at(
+            "", f"An estimate of this kind ({evaluation.method.title}) gives no interval for another result."
+        )
+    return evaluation.method.apply
+
+
+class _Sample(Document):
+    result: Number
+    units: Annotated[str, Field(max_length=60)] | None
+    limit: Limit | None
+
+
+@contextmanager
+def _within_range() -> Iterator[None]:
+    """Turn an overflow into an error that a person can act on."""
+    try:
+        yield
     except (ArithmeticError, ValidationError) as error:
         if isinstance(error, ValidationError) and any(e["type"] != "finite_number" for e in error.errors()):
             raise
         raise InputError.at(
             "", "The figures are too large or too small to calculate with. Check their units and exponents."
         ) from None
-    return Evaluation(method, given, output)
 
 
 def reopen(input_document: dict[str, Any], output_document: dict[str, Any]) -> Evaluation[Any, Any]:

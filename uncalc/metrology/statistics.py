@@ -63,6 +63,11 @@ def welch_satterthwaite(terms: Iterable[tuple[float, float | None]]) -> float | 
     return 1 / weight if weight > 1e-15 else None
 
 
+def whole_degrees(degrees_of_freedom: float) -> int:
+    """Effective degrees of freedom rounded down, for looking up t (GUM G.4.1)."""
+    return max(1, math.floor(degrees_of_freedom + 1e-9))
+
+
 def coverage_factor(
     chosen: float | Literal["student"] | None, confidence: float, degrees_of_freedom: float | None
 ) -> float:
@@ -70,7 +75,7 @@ def coverage_factor(
     if chosen == "student":
         if degrees_of_freedom is None:
             return normal_quantile(confidence)
-        return student_t(confidence, max(1, math.floor(degrees_of_freedom + 1e-9)))
+        return student_t(confidence, whole_degrees(degrees_of_freedom))
     if chosen is not None:
         return chosen
     return 2.0 if confidence == 95 else normal_quantile(confidence)

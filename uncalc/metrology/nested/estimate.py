@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.nested import back_out
 from uncalc.metrology.nested.back_out import Level
+from uncalc.metrology.nested.back_test import check
 from uncalc.metrology.nested.budget import budget, site_comparison
 from uncalc.metrology.nested.documents import NestedInput, NestedOutput, SeriesFigures, SeriesSummary
 from uncalc.metrology.nested.intervals import apply
@@ -55,6 +56,10 @@ def estimate(given: NestedInput) -> NestedOutput:
             applied.predicted,
         )
         output.notices += [notice for notice in applied.notices if notice not in output.notices]
+    if given.check is not None:
+        output.check, undercovers = check(output, given.check.deviations)
+        output.notices += undercovers
+    output.notices.sort(key=lambda notice: notice.level != "warning")
     return output
 
 

@@ -17,8 +17,7 @@ Summaries = Mapping[str, SeriesSummary]
 
 
 def notices(given: NestedInput, summaries: Summaries, output: NestedOutput) -> list[Notice]:
-    """Warnings first."""
-    found = [
+    return [
         *([] if output.standard else [no_scatter()]),
         *_missing(summaries),
         *_understated(output),
@@ -27,7 +26,6 @@ def notices(given: NestedInput, summaries: Summaries, output: NestedOutput) -> l
         *_clamped(output),
         *_field_series(given, summaries),
     ]
-    return sorted(found, key=lambda notice: notice.level != "warning")
 
 
 def _named(name: str) -> str:

@@ -1,0 +1,44 @@
+"""Any estimate against results whose true value is known. `nested.back_test` has the tests on spikes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from uncalc.errors import InputError
+from uncalc.metrology.checks.coverage import LABELS, BackTest, Floats, tally
+from uncalc.metrology.documents import Applied, Interval
+from uncalc.metrology.evaluation import Evaluation, applier
+
+
+def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, float]]) -> BackTest:
+    """Count how often the interval around each (measured, true value) pair's result holds its true value.
+
+    Both are in the estimate's units. Results that the estimate refuses, as outside its ranges, are skipped.
+    """
+    apply = applier(evaluation)
+    kept: list[tuple[float, float]] = []
+    applied: list[Applied] = []
+    skipped: list[int] = []
+    for position, (measured, true) in enumerate(pairs):
+        if not (math.isfinite(measured) and math.isfinite(true)):
+            raise InputError.at(f"pairs.{position}", "must be two finite numbers.")
+        try:
+            applied.append(apply(evaluation.input, evaluation.output, measured))
+        except InputError:
+            skipped.append(position)
+        else:
+            kept.append((measured, true))
+    columns = {name: [getattr(one, name) for one in applied] for name in LABELS}
+    bounds = {name: _ends(column) for name, column in columns.items() if name == "result" or any(column)}
+    results, trues = np.array(kept, dtype=float).reshape(-1, 2).T
+    return tally(results, trues, bounds, evaluation.output.confidence).model_copy(update={"skipped": skipped})
+
+
+def _ends(intervals: list[Interval | None]) -> tuple[Floats, Floats]:
+    lows = [math.nan if one is None else one.low for one in intervals]
+    highs = [math.inf if one is None or one.high is None else one.high for one in intervals]
+    return np.array(lows, dtype=float), np.array(highs, dtype=float)

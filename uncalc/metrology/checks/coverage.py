@@ -1,0 +1,132 @@
+"""How often intervals held the true value, and what that says about their stated confidence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr, betaincinv
+
+from uncalc.metrology.documents import Document
+from uncalc.metrology.rounding import fixed, plain
+
+Floats = NDArray[np.float64]
+Verdict = Literal["holds", "undercovers", "too_few"]
+
+LABELS = {
+    "result": "uncertainty interval",
+    "corrected": "bias-corrected interval",
+    "predicted": "predicted interval",
+}
+RISK = 0.01
+# Even 20 of 20 show only that the share held is above 83 %.
+FEWEST_TO_TELL = 20
+
+
+class Coverage(Document):
+    """One kind of interval over all the points. Shares are in percent."""
+
+    label: str
+    held: int
+    percent: float | None
+    low: float
+    high: float
+    """`low` to `high` is the exact (Clopper-Pearson) 95 % band of `percent`."""
+    p_value: float
+    """The chance of holding so few, or fewer, if the stated confidence is right."""
+    verdict: Verdict
+    statement: str
+    outcomes: list[bool]
+    lows: list[float | None]
+    highs: list[float | None]
+    """Each point's interval. No low end means no interval, which is a miss; no high end, an open one."""
+
+
+class BackTest(Document):
+    n: int
+    confidence: float
+    measured: list[float]
+    true: list[float]
+    intervals: dict[str, Coverage]
+    """`result`, and `corrected` and `predicted` where the method gives them."""
+    skipped: list[int] = []
+    """Zero-based positions of the points given that the estimate does not cover. They are not counted."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.intervals["result"].verdict
+
+    @property
+    def statement(self) -> str:
+        return self.intervals["result"].statement
+
+
+def holds(true: Floats | float, low: Floats, high: Floats) -> NDArray[np.bool_]:
+    """Ends count as inside, whatever binary residue they carry. NaN holds nothing."""
+    slack = 1e-12 * np.abs(true)
+    return (low <= true + slack) & (true - slack <= high)
+
+
+def tally(
+    measured: Floats, true: Floats, bounds: Mapping[str, tuple[Floats, Floats]], confidence: float
+) -> BackTest:
+    """`bounds` has each interval's ends: NaN where there is none, and infinity where it is open."""
+    return BackTest(
+        n=len(measured),
+        confidence=confidence,
+        measured=measured.tolist(),
+        true=true.tolist(),
+        intervals={name: _coverage(LABELS[name], true, *ends, confidence) for name, ends in bounds.items()},
+    )
+
+
+def band(held: int, n: int) -> tuple[float, float]:
+    """The exact two-sided 95 % band of a share, in percent."""
+    low = float(betaincinv(held, n - held + 1, 0.025)) if held else 0.0
+    high = float(betaincinv(held + 1, n - held, 0.975)) if held < n else 1.0
+    return 100 * low, 100 * high
+
+
+def chance_of_so_few(held: int, n: int, confidence: float) -> float:
+    """The one-sided binomial test's p-value."""
+    return float(bdtr(held, n, confidence / 100)) if n else 1.0
+
+
+def _coverage(label: str, true: Floats, lows: Floats, highs: Floats, confidence: float) -> Coverage:
+    outcomes = holds(true, lows, highs)
+    held, n = int(outcomes.sum()), len(outcomes)
+    (low, high), p_value = band(held, n), chance_of_so_few(held, n, confidence)
+    verdict: Verdict = "undercovers" if p_value < RISK else "holds" if n >= FEWEST_TO_TELL else "too_few"
+    stated = f"the stated {plain(confidence)} %"
+    meaning = {
+        "undercovers": f"That is less than {stated}, by more than chance explains.",
+        "holds": f"That does not contradict {stated}.",
+        "too_few": f"These are too few to tell whether {stated} holds; it takes at least {FEWEST_TO_TELL}.",
+    }[verdict]
+    statement = "There are no results with a known value to test the estimate on."
+    if n:
+        statement = (
+            f"The {label} held the true value for {held:,} of {n:,} result{'' if n == 1 else 's'}: "
+            f"{fixed(100 * held / n)} %, with a 95 % band of {fixed(low)} to {fixed(high)} %. {meaning}"
+        )
+    return Coverage(
+        label=label,
+        held=held,
+        percent=100 * held / n if n else None,
+        low=low,
+        high=high,
+        p_value=p_value,
+        verdict=verdict,
+        statement=statement,
+        outcomes=outcomes.tolist(),
+        lows=_finite(lows),
+        highs=_finite(highs),
+    )
+
+
+def _finite(values: Floats) -> list[float | None]:
+    return [
+        value if finite else None for value, finite in zip(values.tolist(), np.isfinite(values), strict=True)
+    ]

@@ -1,0 +1,125 @@
+"""Which estimates in force are contradicted by the spikes that came after them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from uncalc.errors import InputError
+from uncalc.metrology.checks.comparison import Summary, f_test, welch_test
+from uncalc.metrology.checks.coverage import RISK, Floats, chance_of_so_few, holds
+from uncalc.metrology.checks.evidence import evidence
+from uncalc.metrology.documents import Document
+from uncalc.metrology.rounding import percent, plain
+from uncalc.metrology.statistics import student_t
+
+Key = TypeVar("Key", bound=Hashable)
+Finding = Literal["no_longer_holds", "precision_worse", "precision_better", "bias_shifted"]
+Mark = Literal["clear", "possible"]
+
+# The evidence at which a field is marked. benchmarks/watch.py measures how many stable fields reach it.
+THRESHOLD = 50.0
+# The largest expected share of false marks among the clear ones.
+FALSE_DISCOVERY_RATE = 0.05
+
+
+class FieldWatch(Document):
+    n: int
+    """The number of later spikes."""
+    evidence: float
+    """How many times likelier the spikes are under a change than under none."""
+    findings: list[Finding] = []
+    """Empty unless the evidence reaches THRESHOLD."""
+    since: int | None = None
+    """About where the change began, as a zero-based position among the later spikes."""
+    statement: str
+
+
+def watch(estimate: Summary, later: Sequence[float], confidence: float = 95) -> FieldWatch:
+    """One field. `estimate` summarises the percent deviations behind it; `later` is all since, oldest first.
+
+    It keeps no state, and may be called after every import.
+    """
+    spikes = np.array(later, dtype=float)
+    if estimate.n < 2 or estimate.sd < 0 or not (np.abs([*estimate, *later]) <= 1e100).all():
+        raise InputError.at("", "The watch needs an estimate from two or more results, and finite figures.")
+    strength, since = evidence(estimate, spikes)
+    if strength < THRESHOLD:
+        statement = (
+            f"No change is evident in the {_spikes(len(spikes))} since the estimate."
+            if len(spikes)
+            else "There are no spikes since the estimate."
+        )
+        return FieldWatch(n=len(spikes), evidence=strength, statement=statement)
+    findings, statement = _explained(estimate, spikes[since:], confidence, whole=not since)
+    furthest = int(np.abs(spikes - estimate.mean).argmax())
+    if len(spikes) > 1 and evidence(estimate, np.delete(spikes, furthest))[0] <= 1:
+        statement += (
+            f" This rests on one spike, recovered at {percent(100 + spikes[furthest])} %; check it first."
+        )
+    return FieldWatch(n=len(spikes), evidence=strength, findings=findings, since=since, statement=statement)
+
+
+def marks(fields: Mapping[Key, FieldWatch]) -> dict[Key, Mark]:
+    """The fields to mark, strongest first, out of every field watched.
+
+    A mark is `clear` if it stands after allowing for the number of fields tested, by the Benjamini-Hochberg
+    rule for e-values, which holds even when analytes share their spikes. Otherwise it is `possible`.
+    """
+    tested = sum(1 for field in fields.values() if field.n)
+    ranked = sorted((key for key in fields if fields[key].findings), key=lambda key: -fields[key].evidence)
+    clear = max(
+        (
+            rank
+            for rank, key in enumerate(ranked, 1)
+            if rank * fields[key].evidence * FALSE_DISCOVERY_RATE >= tested
+        ),
+        default=0,
+    )
+    return {key: "clear" if rank < clear else "possible" for rank, key in enumerate(ranked)}
+
+
+def _spikes(n: int) -> str:
+    return f"{n:,} spike{'' if n == 1 else 's'}"
+
+
+def _explained(
+    estimate: Summary, spikes: Floats, confidence: float, whole: bool
+) -> tuple[list[Finding], str]:
+    """Which of precision and bias moved, and whether the estimate's prediction limits still hold."""
+    n = len(spikes)
+    recent = Summary(n, float(spikes.std(ddof=1)) if n > 1 else 0.0, float(spikes.mean()))
+    precision, bias = f_test(estimate, recent), welch_test(estimate, recent)
+    if precision is None:
+        precision = 1.0 if n == 1 or math.isclose(recent.sd, estimate.sd, abs_tol=1e-9) else 0.0
+    if bias is None:
+        bias = 1.0 if math.isclose(recent.mean, estimate.mean, abs_tol=1e-9) else 0.0
+
+    findings: list[Finding] = []
+    clauses = []
+    if precision < RISK or precision < bias:
+        findings.append("precision_worse" if recent.sd > estimate.sd else "precision_better")
+        clauses.append(f"the standard deviation is {percent(recent.sd)} %, against {percent(estimate.sd)} %")
+    if bias < RISK or not findings:
+        findings.append("bias_shifted")
+        clauses.append(
+            f"the mean recovery is {percent(100 + recent.mean)} %, against {percent(100 + estimate.mean)} %"
+        )
+    which = f"the {_spikes(n)} since" if whole else f"the last {_spikes(n)}"
+    statement = f"In {which}, {', and '.join(clauses)} in the estimate."
+
+    reach = student_t(confidence, estimate.n - 1) * estimate.sd * math.sqrt(1 + 1 / estimate.n)
+    held = int(
+        holds(
+            100 + spikes, np.array(100 + estimate.mean - reach), np.array(100 + estimate.mean + reach)
+        ).sum()
+    )
+    if chance_of_so_few(held, n, confidence) < RISK:
+        findings.insert(0, "no_longer_holds")
+        statement += (
+            f" It no longer holds: its {plain(confidence)} % predicted interval missed {n - held:,} of them."
+        )
+    return findings, statement
