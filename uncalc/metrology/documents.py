@@ -129,12 +129,24 @@ class InputWithCoverage(Input):
     coverage_factor: Positive | Literal["student"] | None = None
 
 
+class Local(Document):
+    """The figures behind one result's interval, where they vary with the result. Named as in `Output`."""
+
+    basis: Basis
+    coverage_factor: float | None
+    degrees_of_freedom: float | None
+    distribution: Literal["normal", "student"]
+    bias: float | None = None
+
+
 class Applied(Document):
     """What an estimate says about one sample's result."""
 
     result: Interval
     corrected: Interval | None = None
     predicted: Interval | None = None
+    local: Local | None = None
+    """None where the output's own figures hold for every result."""
     decision: Decision | None = None
     notices: list[Notice] = []
 

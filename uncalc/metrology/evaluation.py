@@ -88,6 +88,8 @@ def apply(
         applied = intervals(given, output, sample.result)
         decision = None
         if sample.limit is not None:
+            if applied.local is not None:
+                output = output.model_copy(update=dict(applied.local))
             decision, on_bias = decide(sample.limit, applied.result, output)
             notices += on_bias
     return applied.model_copy(update={"decision": decision, "notices": [*applied.notices, *notices]})

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tests.support import assert_expected, example, example_names
+from tests.support import assert_expected, at_path, example, example_names
 from uncalc.errors import InputError
 from uncalc.metrology.checks.decision import decide, probability_text
 from uncalc.metrology.documents import Interval, Limit, Output
@@ -23,8 +23,10 @@ def outcomes(result, **limits):
 @pytest.mark.parametrize("name", example_names("check-"))
 def test_examples(name):
     case = example(name)
-    expected = {path: value for path, value in case["expected"].items() if value is not None}
-    assert_expected(evaluate(case["input"]).output_document(), expected)
+    output = evaluate(case["input"]).output_document()
+    exact = {path: value for path, value in case["expected"].items() if isinstance(value, str | None)}
+    assert {path: at_path(output, path) for path in exact} == exact
+    assert_expected(output, {path: value for path, value in case["expected"].items() if path not in exact})
 
 
 @pytest.mark.parametrize(

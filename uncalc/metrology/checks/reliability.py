@@ -16,8 +16,10 @@ RISK = 0.05
 
 
 class ExpandedRange(Document):
-    """In the unit of the output's `expanded`, at the same coverage factor."""
+    """A confidence range for `expanded`, at the same coverage factor."""
 
+    expanded: float
+    units: str | None
     low: float
     high: float
     confidence: float
@@ -42,13 +44,25 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
         low, high = _nested_variance_range(output, confidence)
     else:
         low, high = _variance_range([(output.standard**2, max(output.degrees_of_freedom, 1))], confidence)
-    low, high = (output.expanded * math.sqrt(variance) / output.standard for variance in (low, high))
+    expanded, whose = output.expanded, "The"
     units = "log10 units" if output.scale == "log10" else "%" if output.basis == "relative" else output.units
+    result = output.result
+    if (
+        units == "%"
+        and result
+        and result.expanded
+        and not math.isclose(100 * result.expanded, expanded * abs(result.value))
+    ):
+        # Where the percentage is only a part of the uncertainty, the degrees of freedom are the result's.
+        expanded, whose, units = result.expanded, "This result's", output.units
+    low, high = (expanded * math.sqrt(variance) / output.standard for variance in (low, high))
     statement = (
-        "The expanded uncertainty is itself an estimate. With unlimited data it would lie between "
+        f"{whose} expanded uncertainty is itself an estimate. With unlimited data it would lie between "
         f"{significant(low)} and {with_units(significant(high), units)} ({plain(confidence)} % confidence)."
     )
-    return ExpandedRange(low=low, high=high, confidence=confidence, statement=statement)
+    return ExpandedRange(
+        expanded=expanded, units=units, low=low, high=high, confidence=confidence, statement=statement
+    )
 
 
 def component_evidence(output: NestedOutput) -> dict[str, ComponentEvidence]:
