@@ -1,0 +1,4 @@
+from uncalc.settings import *  # noqa: F403
+from uncalc.settings import INSTALLED_APPS
+
+INSTALLED_APPS = [*INSTALLED_APPS, "extension"]
