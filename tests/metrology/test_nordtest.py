@@ -9,6 +9,7 @@ from scipy import stats
 from tests.metrology import qc_methods as qc
 from tests.metrology.qc_methods import applied, levels, message, refused_at, run
 from uncalc.errors import InputError
+from uncalc.metrology.evaluation import apply, evaluate
 
 # A mean of 50 and a standard deviation of exactly 2.
 CONTROL = [48] * 4 + [50] + [52] * 4
@@ -74,6 +75,13 @@ def test_a_result_takes_its_own_range(value, expanded):
 def test_a_result_outside_every_range_gets_no_figure(value):
     with pytest.raises(InputError, match="0 to 30; 30 to 1000; 2000 and above"):
         applied({"method": "nordtest", "ranges": RANGES}, value)
+
+
+def test_a_limit_is_judged_with_the_figures_of_the_results_own_range():
+    ranges = [{"high": 60, "basis": "absolute", "control": CONTROL}, {"low": 60, "control_sd": 3}]
+    made = evaluate({"method": "nordtest", "ranges": ranges, "coverage_factor": "student"})
+    decision = apply(made, 50, limit={"upper": 53}).decision
+    assert decision.probability_outside == approx(100 * stats.t.sf(1.5, 8))
 
 
 def test_the_headline_is_the_results_range_or_the_largest_percentage():

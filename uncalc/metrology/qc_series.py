@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 
 from uncalc.errors import InputError
 from uncalc.metrology import statistics
-from uncalc.metrology.documents import Document, InputWithCoverage, Notice, note, warning
+from uncalc.metrology.documents import Basis, Document, InputWithCoverage, Local, Notice, note, warning
 from uncalc.metrology.rounding import plain
 
 T = TypeVar("T")
@@ -39,6 +39,17 @@ def coverage(given: InputWithCoverage, degrees_of_freedom: float | None) -> floa
 
 def distribution(given: InputWithCoverage, degrees_of_freedom: float | None) -> Literal["normal", "student"]:
     return "student" if given.coverage_factor == "student" and degrees_of_freedom is not None else "normal"
+
+
+def local(given: InputWithCoverage, basis: Basis, degrees: float | None, bias: float | None = None) -> Local:
+    """What a decision on one result needs, where it differs from one concentration to another."""
+    return Local(
+        basis=basis,
+        coverage_factor=coverage(given, degrees),
+        degrees_of_freedom=degrees,
+        distribution=distribution(given, degrees),
+        bias=bias,
+    )
 
 
 def require_two(values: Sequence[object], place: str) -> None:

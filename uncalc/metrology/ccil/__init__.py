@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from uncalc.metrology.ccil import notices
 from uncalc.metrology.ccil.documents import CcilInput, CcilOutput
-from uncalc.metrology.ccil.function import expanded_at, figures
+from uncalc.metrology.ccil.function import degrees_at, expanded_at, figures
 from uncalc.metrology.documents import Applied
 from uncalc.metrology.intervals import absolute_interval
+from uncalc.metrology.qc_series import local
 from uncalc.metrology.registry import Method
 
 
@@ -21,7 +22,11 @@ def estimate(given: CcilInput) -> CcilOutput:
 def apply(given: CcilInput, output: CcilOutput, value: float) -> Applied:
     """A later result is a single one, so it takes the duplicates' term and never the replicates'."""
     result = absolute_interval(value, expanded_at(given, output, value), output.units)
-    return Applied(result=result, notices=list(notices.about_result(output, result)))
+    return Applied(
+        result=result,
+        local=local(given, output.basis, degrees_at(output, value), output.bias),
+        notices=list(notices.about_result(output, result)),
+    )
 
 
 METHOD = Method(

@@ -78,17 +78,17 @@ def figures(given: CcilInput) -> CcilOutput:
     return output
 
 
-def coverage_at(given: CcilInput, output: CcilOutput, concentration: float) -> float:
-    """k for a single result. Student's t varies with it, since s0 and Θ rest on different data."""
+def degrees_at(output: CcilOutput, concentration: float) -> float | None:
+    """A single result's degrees of freedom vary with it, since s0 and Θ rest on different data."""
     proportional = output.single_standard * abs(concentration) / 100
     terms = [(output.s0, output.s0_degrees_of_freedom), (proportional, output.single_degrees_of_freedom)]
-    return coverage(given, statistics.welch_satterthwaite(terms))
+    return statistics.welch_satterthwaite(terms)
 
 
 def expanded_at(given: CcilInput, output: CcilOutput, concentration: float) -> float:
     """U(c) of a single result, in its units."""
     return _equation_2(
-        output, coverage_at(given, output, concentration), output.single_standard, concentration
+        output, coverage(given, degrees_at(output, concentration)), output.single_standard, concentration
     )
 
 

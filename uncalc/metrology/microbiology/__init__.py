@@ -11,7 +11,7 @@ from uncalc.metrology.intervals import absolute_interval, no_scatter, relative_i
 from uncalc.metrology.microbiology import notices
 from uncalc.metrology.microbiology.documents import MicrobiologyInput, MicrobiologyOutput, RangeEstimate
 from uncalc.metrology.microbiology.pooling import check_counts, count_ranges, estimate_range, range_of_count
-from uncalc.metrology.qc_series import distribution
+from uncalc.metrology.qc_series import distribution, local
 from uncalc.metrology.ranges import headline_note, outside_ranges, within
 from uncalc.metrology.registry import Method
 from uncalc.metrology.rounding import at_place, last_place, with_units
@@ -87,10 +87,13 @@ def apply(given: MicrobiologyInput, output: MicrobiologyOutput, count: float) ->
     value = count * output.dilution_factor
     said = list(notices.about_count(found, count))
     if not found.expanded:
-        return Applied(result=absolute_interval(value, 0, output.units), notices=[no_scatter(), *said])
-    if found.factor is None:
-        return Applied(result=relative_interval(value, found.expanded, output.units), notices=said)
-    return Applied(result=_log_interval(value, found.factor, output.units), notices=said)
+        result = absolute_interval(value, 0, output.units)
+        said.insert(0, no_scatter())
+    elif found.factor is None:
+        result = relative_interval(value, found.expanded, output.units)
+    else:
+        result = _log_interval(value, found.factor, output.units)
+    return Applied(result=result, local=local(given, output.basis, found.degrees_of_freedom), notices=said)
 
 
 def _holding(ranges: Sequence[RangeEstimate], count: float) -> int:

@@ -65,7 +65,6 @@ class RangeEstimate(Range):
 class MicrobiologyOutput(Output):
     """On the log10 scale the basis is absolute, and uncertainties are in log10 units."""
 
-    scale: Literal["linear", "log10"]
     dilution_factor: float
     components: list[Pooled]
     ranges: list[RangeEstimate]

@@ -32,6 +32,7 @@ def estimate(given: MpnInput) -> MpnOutput:
     return MpnOutput(
         method="mpn",
         basis="absolute",
+        scale="log10",
         standard=standard,
         expanded=None if standard is None else k * standard,
         coverage_factor=k,

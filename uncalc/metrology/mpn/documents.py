@@ -62,6 +62,5 @@ class Review(Document):
 class MpnOutput(Output):
     """`standard` and `expanded` are in log10 units, and belong to the one sample's pattern."""
 
-    scale: Literal["linear", "log10"] = "log10"
     sample: Reading | None
     patterns: Review | None

@@ -16,7 +16,7 @@ from uncalc.metrology.nordtest.documents import (
     RangeEvidence,
 )
 from uncalc.metrology.nordtest.notices import about_range
-from uncalc.metrology.qc_series import distribution
+from uncalc.metrology.qc_series import distribution, local
 from uncalc.metrology.ranges import check_ranges, headline_note, outside_ranges, range_holding, within
 from uncalc.metrology.registry import Method
 
@@ -73,11 +73,16 @@ def estimate(given: NordtestInput) -> NordtestOutput:
 def apply(given: NordtestInput, output: NordtestOutput, value: float) -> Applied:
     found = output.ranges[_holding(output.ranges, value, output.units)]
     notices = [] if found.expanded else [no_scatter()]
-    if found.basis == "absolute":
-        return Applied(result=absolute_interval(value, found.expanded, output.units), notices=notices)
-    if not value:
+    if found.basis == "relative" and not value:
         notices.append(zero_result())
-    return Applied(result=relative_interval(value, found.expanded, output.units), notices=notices)
+    interval = relative_interval if found.basis == "relative" else absolute_interval
+    return Applied(
+        result=interval(value, found.expanded, output.units),
+        local=local(
+            given, found.basis, found.degrees_of_freedom, found.trueness.bias if found.trueness else None
+        ),
+        notices=notices,
+    )
 
 
 def _holding(ranges: Sequence[RangeEstimate], value: float, units: str | None) -> int:
