@@ -143,12 +143,17 @@ class TableBuilder:
     def add_rows(self, rows: Sequence[Sequence[str]]) -> None:
         lengths = np.fromiter(map(len, rows), np.int32, len(rows))
         self._make_room(lengths)
-        self._add(list(zip_longest(*rows, fillvalue="")), lengths)
+        columns = zip_longest(*rows, fillvalue="")
+        for numbering, batches, cells in zip_longest(self.numberings, self.batches, columns):
+            batches.append(
+                np.fromiter(map(numbering.__getitem__, cells or [""] * len(rows)), np.int32, len(rows))
+            )
 
-    def add_columns(self, columns: Sequence[Sequence[str]]) -> None:
-        lengths = np.full(len(columns[0]), len(columns), np.int32)
-        self._make_room(lengths)
-        self._add(columns, lengths)
+    def add_columns(self, columns: Sequence[Column]) -> None:
+        height = len(columns[0])
+        self._make_room(np.full(height, len(columns), np.int32))
+        for numbering, batches, column in zip_longest(self.numberings, self.batches, columns):
+            batches.append((column or Column.filled("", height)).each(numbering.__getitem__, np.int32))
 
     def _make_room(self, lengths: Indices) -> None:
         width = max(len(self.numberings), int(lengths.max(initial=0)))
@@ -157,13 +162,6 @@ class TableBuilder:
         while len(self.numberings) < width:
             self.numberings.append(numbering := _numbering())
             self.batches.append([np.full(self.height, numbering[""], np.int32)] if self.height else [])
-
-    def _add(self, columns: Sequence[Sequence[str]], lengths: Indices) -> None:
-        for numbering, batches, cells in zip_longest(self.numberings, self.batches, columns):
-            if cells is None:
-                batches.append(np.full(len(lengths), numbering[""], np.int32))
-            else:
-                batches.append(np.fromiter(map(numbering.__getitem__, cells), np.int32, len(lengths)))
         self.height += len(lengths)
         self.lengths.append(lengths)
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import TextIO
 
 import numpy as np
 
 from uncalc import limits
 from uncalc.errors import InputError
+from uncalc.tables.regular_text import split_regular
 from uncalc.tables.separators import SPACES, separator_of
-from uncalc.tables.table import Table, TableBuilder, place, quoted
+from uncalc.tables.table import Table, TableBuilder, quoted
 
 SAMPLE_CHARACTERS = 65_536
+BLOCK_CHARACTERS = 2_000_000
 LINE_CHARACTERS = 1_000_000
 _BATCH_ROWS = 500
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -36,35 +39,46 @@ def read_text(stream: TextIO, name: str, separator: str | None = None) -> Table:
     return table
 
 
-def _lines(stream: TextIO, name: str) -> Iterator[str]:
-    while line := stream.readline(LINE_CHARACTERS):
-        if len(line) == LINE_CHARACTERS:
-            raise InputError.at(
-                name,
-                f"A line passes the limit of {LINE_CHARACTERS:,} characters or {limits.COLUMNS:,} columns.",
-            )
-        yield line
+def _line(stream: TextIO, name: str) -> str:
+    line = stream.readline(LINE_CHARACTERS)
+    if len(line) == LINE_CHARACTERS:
+        limit = f"{LINE_CHARACTERS:,} characters or {limits.COLUMNS:,} columns"
+        raise InputError.at(name, f"A line passes the limit of {limit}.")
+    return line
 
 
 def _parse(stream: TextIO, name: str, separator: str, strict: bool) -> Table:
+    """Block by block. The first is short, since titles make it irregular."""
     stream.seek(0)
-    lines = _lines(stream, name)
-    if separator == SPACES:
-        lines = map(str.strip, lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     builder = TableBuilder(name)
-    try:
-        while rows := list(islice(reader, _BATCH_ROWS)):
-            builder.add_rows(rows)
-    except csv.Error:
-        if strict:
-            raise
-        raise InputError.at(
-            place(name, row=reader.line_num),
-            f"A cell passes the limit of {csv.field_size_limit():,} characters. "
-            "Look above this row for a quotation mark that is never closed.",
-        ) from None
+    while block := stream.read(BLOCK_CHARACTERS if builder.height else SAMPLE_CHARACTERS):
+        block += _line(stream, name)
+        if builder.height and (columns := split_regular(block, separator)):
+            builder.add_columns(columns)
+            continue
+        rows = _rows(block, iter(lambda: _line(stream, name), ""), separator, strict)
+        try:
+            while batch := list(islice(rows, _BATCH_ROWS)):
+                builder.add_rows(batch)
+        except csv.Error:
+            if strict:
+                raise
+            raise InputError.at(
+                name,
+                f"A cell passes the limit of {csv.field_size_limit():,} characters. "
+                f"Look from row {builder.height + 1} on for a quotation mark that is never closed.",
+            ) from None
     return builder.table(separator)
+
+
+def _rows(block: str, further: Iterator[str], separator: str, strict: bool) -> Iterator[list[str]]:
+    """The rows that start in the block. The last takes further lines if a quoted cell runs on."""
+    lines = io.StringIO(block, newline="").readlines()
+    source = chain(lines, further)
+    trimmed = map(str.strip, source) if separator == SPACES else source
+    reader = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=strict)
+    while reader.line_num < len(lines):
+        yield next(reader)
 
 
 def _check_quotes(table: Table, well_quoted: bool) -> None:

@@ -147,7 +147,7 @@ NUMERIC = (
 )
 LOOKED_FOR = (
     "a row of headings that names the analyte, the type of QC, and the result with its true value or "
-    "recovery (such as analyte, matrix, technology, qc_type, date, result, reference, parent, units, sample_id)"
+    "recovery (such as analyte, matrix, technology, qc_type, date, result, reference, parent, units)"
 )
 
 _RANKS = {
