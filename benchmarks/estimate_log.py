@@ -2,7 +2,8 @@
 
 python benchmarks/estimate_log.py [--repeats 5] [--skip-large]
 
-Each figure is for a whole process, start-up included, and is the least of the repeats, which alternate.
+Each figure is for a whole process, start-up included, and is the least of the repeats, which alternate
+after one run of each to warm up.
 """
 
 import argparse
@@ -51,7 +52,7 @@ def run(*arguments: object) -> Cost:
 
 def compare(folder: Path, scale: int, repeats: int) -> Cost:
     laboratory.write(log := folder / "log.csv", scale)
-    pairs = [(run("-c", PANDAS, log), run(MANAGE, "estimate", log, "--json")) for _ in range(repeats)]
+    pairs = [(run("-c", PANDAS, log), run(MANAGE, "estimate", log, "--json")) for _ in range(repeats + 1)][1:]
     pandas, uncalc = (Cost(*map(min, zip(*costs, strict=True))) for costs in zip(*pairs, strict=True))
     print(f"{laboratory.FIELDS:,} fields, {laboratory.RESULTS * scale:,} results")
     print(f"  pandas  {pandas}\n  uncalc  {uncalc}")
@@ -67,6 +68,9 @@ def main() -> None:
     parser.add_argument("--skip-large", action="store_true", help="leave out the log ten times as large")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
+        # Both programs run from compiled modules, as they do once installed.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder
         usual = compare(Path(folder), 1, arguments.repeats)
         if not arguments.skip_large:
             large = compare(Path(folder), 10, max(1, arguments.repeats // 2))

@@ -30,6 +30,7 @@ def sheet_of(lines):
     [
         LINES,
         LEGACY,
+        ["```csv", *LINES, "```"],
         [line.replace(",", ";").replace(".", ",") for line in LINES],
         [line.replace(",", "   ") for line in LINES],
         ["Copper, 2024", "", *LINES, "", "Checked by Analyst One, 2024", "End"],

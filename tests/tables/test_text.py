@@ -15,6 +15,11 @@ def test_encodings_endings_and_separators(encoding, ending, separator):
     assert read_tables(data, "a.xlsx")[0].rows() == rows
 
 
+def test_a_stray_byte_does_not_spoil_utf8():
+    rows = read_tables("Blé,µg/L\n".encode() * 5 + "Blé,g".encode("cp1252"), "a")[0].rows()
+    assert {row[0] for row in rows} == {"Blé"}
+
+
 @pytest.mark.parametrize(("name", "page"), [("Медь в сточной воде", "cp1251"), ("Ołów", "cp1250")])
 def test_other_code_pages(name, page):
     assert read_tables(f"name;x\n{name};1\n".encode(page), "a")[0].rows()[1] == [name, "1"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import statistics
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -24,6 +24,9 @@ from uncalc.tables.names import name_key
 from uncalc.tables.reading import read_tables
 from uncalc.tables.table import Table, quoted, shortened
 
+# Analyte, matrix and technology. A sheet need not give them.
+Names = tuple[str, str, str]
+
 _ANSWERS = {
     "columns": "Name a column with --column ROLE=HEADING.",
     "decimal_mark": "Give --decimal-mark point or --decimal-mark comma.",
@@ -33,8 +36,6 @@ _ANSWERS = {
 
 @dataclass(frozen=True)
 class Choices:
-    common: dict[str, Any] = field(default_factory=dict)
-    """Keys for every input document, such as `confidence`."""
     mapping: Mapping = field(default_factory=Mapping)
     columns: dict[str, str] = field(default_factory=dict)
     """Roles and their headings, for whichever files have those headings."""
@@ -49,32 +50,34 @@ class Choices:
 
 
 class FieldEstimate(NamedTuple):
-    names: tuple[str, str, str]
-    """Analyte, matrix and technology. A sheet need not give them."""
+    names: Names
     title: str
     evaluation: Evaluation[Any, Any]
 
 
 @dataclass
-class Outcome:
-    estimates: list[FieldEstimate] = field(default_factory=list)
+class Reading:
+    fields: list[tuple[Names, str, Callable[[], dict[str, Any]]]] = field(default_factory=list)
+    """Each field's names, its title, and what gives its series."""
     account: list[str] = field(default_factory=list)
-    """What became of the rows, and which fields have too little data."""
+    """What became of the rows, and which fields have no estimate."""
 
-    def add(self, names: tuple[str, str, str], title: str, series: dict[str, Any], choices: Choices) -> None:
-        try:
-            evaluation = evaluate({"method": "nested", "series": series, **choices.common})
-        except InputError as error:
-            if faults := [problem for problem in error.problems if problem.place in choices.common]:
-                raise InputError(Problem(f"--{fault.place}", fault.message) for fault in faults) from None
-            self.account.append(f"No estimate for {title}. {' '.join(error.messages)}")
-        else:
-            self.estimates.append(FieldEstimate(names, title, evaluation))
+    def estimates(self, common: dict[str, Any]) -> Iterator[FieldEstimate]:
+        """One at a time, so that thousands need little memory. `common` goes in every input document."""
+        for names, title, series in self.fields:
+            try:
+                yield FieldEstimate(
+                    names, title, evaluate({"method": "nested", "series": series(), **common})
+                )
+            except InputError as error:
+                if faults := [problem for problem in error.problems if problem.place in common]:
+                    raise InputError(Problem(f"--{fault.place}", fault.message) for fault in faults) from None
+                self.account.append(f"No estimate for {title}. {' '.join(error.messages)}")
 
 
-def estimate_files(files: Iterable[tuple[str, bytes]], choices: Choices) -> Outcome:
-    """An estimate for each sheet, and for each field of testing in the logs together. Raises InputError."""
-    outcome = Outcome()
+def read_fields(files: Iterable[tuple[str, bytes]], choices: Choices) -> Reading:
+    """The field of testing of each sheet, and those of all the logs together. Raises InputError."""
+    reading = Reading()
     problems: list[Problem] = []
     tables: list[Table] = []
     for name, data in files:
@@ -90,12 +93,12 @@ def estimate_files(files: Iterable[tuple[str, bytes]], choices: Choices) -> Outc
             if sheet is None:
                 sources.append(source)
                 continue
-            _estimate_sheet(sheet, choices, outcome)
+            _add_sheet(sheet, choices, reading)
         except InputError as error:
             problems += error.problems
         sheet_files.add(source.table.file)
     for source in [s for s in sources if s.lacks and s.table.sheet and s.table.file in sheet_files]:
-        outcome.account.append(f"{source.table.place()} was not read: it is neither a sheet nor a log.")
+        reading.account.append(f"{source.table.place()} was not read: it is neither a sheet nor a log.")
         sources.remove(source)
     if sources:
         log = read_sources(sources, choices.mapping)
@@ -103,10 +106,10 @@ def estimate_files(files: Iterable[tuple[str, bytes]], choices: Choices) -> Outc
             _asked(q) for q in log.questions if q.blocking and _matters(q, log, choices)
         ] + log.problems
         if not problems:
-            _estimate_log(log, choices, outcome)
+            _add_log(log, choices, reading)
     if problems:
         raise InputError(problems)
-    return outcome
+    return reading
 
 
 def _sources(tables: list[Table], choices: Choices) -> list[Source]:
@@ -139,7 +142,7 @@ def _asked(question: Question) -> Problem:
     return Problem(question.place, f"{question.message} {sheet_too}{_ANSWERS[question.topic]}")
 
 
-def _estimate_sheet(sheet: sheets.Sheet, choices: Choices, outcome: Outcome) -> None:
+def _add_sheet(sheet: sheets.Sheet, choices: Choices, reading: Reading) -> None:
     place = sheet.table.place()
     if choices.start or choices.end:
         raise InputError.at(place, "A sheet is used whole. --from and --to are for logs.")
@@ -152,7 +155,10 @@ def _estimate_sheet(sheet: sheets.Sheet, choices: Choices, outcome: Outcome) -> 
             else p
             for p in error.problems
         ) from None
-    outcome.account += [f"{place}: {remark}" for remark in sheet.remarks]
+    if not numbers:
+        reading.account.append(f"{place}: There are headings, but no results below them.")
+        return
+    reading.account += [f"{place}: {remark}" for remark in sheet.remarks]
     if choices.latest:
         numbers = {name: values[-choices.latest :] for name, values in numbers.items()}
     series = {
@@ -175,7 +181,7 @@ def _estimate_sheet(sheet: sheets.Sheet, choices: Choices, outcome: Outcome) -> 
     for name, values in spikes.items() if choices.values == "recoveries" else ():
         if sheets.looks_like_fractions(values):
             series[name] = {"recoveries": [100 * value for value in values]}
-            outcome.account.append(
+            reading.account.append(
                 f"{place}: {name} lies near 1, and was read as recoveries with 1 for 100 %."
             )
         elif statistics.median(values) > 10:
@@ -185,21 +191,21 @@ def _estimate_sheet(sheet: sheets.Sheet, choices: Choices, outcome: Outcome) -> 
                 place, f"The values of {name} lie near 0, and cannot be recoveries in percent."
             )
     names = (sheet.analyte, sheet.matrix, sheet.technology)
-    outcome.add(names, f"{_title(*names)} ({place})" if any(names) else place, series, choices)
+    reading.fields.append((names, f"{_title(*names)} ({place})" if any(names) else place, lambda: series))
 
 
-def _estimate_log(log: Log, choices: Choices, outcome: Outcome) -> None:
-    outcome.account += _account(log)
+def _add_log(log: Log, choices: Choices, reading: Reading) -> None:
+    reading.account += _account(log)
     results = log.results
     if choices.by_date and (undated := int(np.isnat(results.analysed).sum())):
         fate = "are in no period" if choices.start or choices.end else "count as the oldest"
-        outcome.account.append(f"Results with no date {fate}: {undated:,}.")
+        reading.account.append(f"Results with no date {fate}: {undated:,}.")
     for each in group_fields(results, choices.start, choices.end, choices.latest):
         names = (each.analyte, each.matrix, each.technology)
         if each.lacks:
-            outcome.account.append(f"Too little data for {_title(*names)}. {each.lacks}")
+            reading.account.append(f"Too little data for {_title(*names)}. {each.lacks}")
         else:
-            outcome.add(names, _title(*names), each.nested_series(), choices)
+            reading.fields.append((names, _title(*names), each.nested_series))
 
 
 def _account(log: Log) -> Iterator[str]:

@@ -26,7 +26,29 @@ def encoding_of(data: bytes) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if data.isascii() or data.startswith(codecs.BOM_UTF8) or _decodes(data, "utf-8"):
         return "utf-8-sig"
-    return _code_page(data)
+    return "utf-8-sig" if _mostly_utf8(data) else _code_page(data)
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Files joined from two programs can be UTF-8 with a few bytes of a code page.
+STRAY_BYTES = "uncalc-stray-bytes"
+codecs.register_error(STRAY_BYTES, _stray_bytes)
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = _first_beyond_ascii(data).decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(re.findall("[^\0-\x7f]", text)) > 5 * stray
+
+
+def _first_beyond_ascii(data: bytes) -> bytes:
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 100) if first else 0
+    return data[start : start + SAMPLE_BYTES]
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
@@ -42,8 +64,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def _code_page(data: bytes) -> str:
     """Western, unless whole words are in another script: a lone µ or ° misleads statistical detection."""
-    first = re.search(rb"[\x80-\xff]", data)
-    sample = data[max(0, first.start() - 100) if first else 0 :][:SAMPLE_BYTES]
+    sample = _first_beyond_ascii(data)
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run >= 4) > sum(runs) / 2:
         from charset_normalizer import from_bytes

@@ -18,5 +18,5 @@ def squeezed(text: str) -> str:
 
 
 def name_key(name: str) -> str:
-    """What two spellings of one name share. Punctuation counts; case and spaces do not."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """What two spellings of one name share. Case, spaces and a last full stop do not count."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -153,4 +153,6 @@ def not_a_number(text: str) -> str:
         return f"{quoted(text)} is a formula with no value. Recalculate the workbook and save it."
     if text.startswith((">", "≥")):
         return f"{quoted(text)} is only a lower bound. Enter the value, or clear the cell."
+    if re.fullmatch(r"\([0-9.,]+\)|[0-9.,]+-", text):
+        return f"{quoted(text)} is not a plain number. If it is negative, put a minus sign before it."
     return f"{quoted(text)} is not a number. Correct it, or clear the cell."

@@ -7,7 +7,7 @@ import re
 
 from uncalc import limits
 from uncalc.errors import InputError
-from uncalc.tables.encodings import SAMPLE_BYTES, encoding_of
+from uncalc.tables.encodings import SAMPLE_BYTES, STRAY_BYTES, encoding_of
 from uncalc.tables.table import Table, check_extent
 from uncalc.tables.text import read_text
 
@@ -66,10 +66,11 @@ def _read_text_file(data: bytes, name: str) -> Table:
         check_extent(name, data.count(b"\n") or data.count(b"\r"), 0, 0)
         if b"\0" in data:
             raise InputError.at(name, "The file is damaged: part of it holds binary data. Export it again.")
+    errors = STRAY_BYTES if encoding == "utf-8-sig" else "strict"
     try:
-        return read_text(io.TextIOWrapper(io.BytesIO(data), encoding, newline=""), name)
+        return read_text(io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline=""), name)
     except UnicodeError:
         raise InputError.at(
             name,
-            f"The file starts as {encoding.removesuffix('-sig').upper()} text, but is damaged or cut short.",
+            f"The file starts as {encoding.upper()} text, but is damaged or cut short.",
         ) from None

@@ -1,6 +1,6 @@
 """Splitting regular text into columns with arrays, making a string only for each distinct cell.
 
-The outcome is that of the csv module, in a third of the time. Anything irregular is left to that module.
+The outcome is that of the csv module, but sooner. Anything irregular is left to that module.
 """
 
 from __future__ import annotations
@@ -51,8 +51,7 @@ def split_regular(block: str, separator: str) -> list[Column] | None:
             return None
         likes = _equal_cells(words, starts, lengths)
         distinct = likes == np.arange(height)
-        spans = zip(starts[distinct].tolist(), stops[distinct].tolist(), strict=True)
-        texts = [data[start:stop].decode(errors="surrogatepass") for start, stop in spans]
+        texts = _decoded(letters, starts[distinct], lengths[distinct])
         if quotes:
             if not all(_QUOTED.fullmatch(text) for text in texts if '"' in text):
                 return None
@@ -60,6 +59,14 @@ def split_regular(block: str, separator: str) -> list[Column] | None:
         columns.append(Column(texts, (np.cumsum(distinct, dtype=np.int32) - 1)[likes]))
         starts = stops + 1
     return columns
+
+
+def _decoded(letters: NDArray[np.uint8], starts: Indices, lengths: Indices) -> list[str]:
+    """The cells gathered as lines, and decoded together."""
+    ends = np.cumsum(lengths + 1)
+    lines = letters[np.arange(ends[-1]) + np.repeat(starts - (ends - lengths - 1), lengths + 1)]
+    lines[ends - 1] = ord("\n")
+    return lines.tobytes().decode(errors="surrogatepass").split("\n")[:-1]
 
 
 def _equal_cells(words: NDArray[np.uint64], starts: Indices, lengths: Indices) -> Indices:

@@ -193,7 +193,8 @@ def _is_note(row: Row, below_results: bool) -> bool:
         if not reading.missing
     ]
     if all(
-        re.fullmatch(r"[-=_*:#]+|[(\[]?(?:%|percent)[ a-z.]*[)\]]?", text, re.IGNORECASE) for text in texts
+        re.fullmatch(r"[-=_*:#]+|```\w*|[(\[]?(?:%|percent)[ a-z.]*[)\]]?", text, re.IGNORECASE)
+        for text in texts
     ):
         return True
     if not _is_prose(row.first):

@@ -18,7 +18,7 @@ from uncalc.tables.separators import SPACES, separator_of
 from uncalc.tables.table import Table, TableBuilder, quoted
 
 SAMPLE_CHARACTERS = 65_536
-BLOCK_CHARACTERS = 2_000_000
+BLOCK_CHARACTERS = 4_000_000
 LINE_CHARACTERS = 1_000_000
 _BATCH_ROWS = 500
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)

@@ -12,7 +12,7 @@ from uncalc.management import base
 from uncalc.metrology.nested import NestedOutput
 from uncalc.metrology.rounding import percent
 from uncalc.services import documents
-from uncalc.services.estimate_files import Choices, FieldEstimate, estimate_files
+from uncalc.services.estimate_files import Choices, FieldEstimate, read_fields
 from uncalc.tables.log.codes import KINDS
 from uncalc.tables.log.headings import ROLES
 from uncalc.tables.log.mapping import Mapping
@@ -43,27 +43,26 @@ class Command(base.Command):
         add("--code", metavar="CODE=KIND", type=_code, action="append", help=f"KIND: {', '.join(KINDS)}")
         add("--column", metavar="ROLE=HEADING", type=_column, action="append", help="such as result=Found")
 
-    def handle(self, *, files: list[str], **options: Any) -> None:
-        # Looking for cycles among a large log's objects is slow, and finds none.
-        gc.disable()
-        try:
-            named = (("standard input" if file == "-" else file, base.read_file(file)) for file in files)
-            outcome = estimate_files(named, _choices(options))
-        finally:
-            gc.freeze()
-            gc.enable()
-        if outcome.account:
-            self.stderr.write("\n".join(outcome.account), style_func=str)
-        if not (estimates := outcome.estimates):
+    def handle(self, *, files: list[str], json: bool, pdf: Path | None, **options: Any) -> None:
+        named = (("standard input" if file == "-" else file, base.read_file(file)) for file in files)
+        common = {key: options[key] for key in ("confidence", "result", "units") if options[key] is not None}
+        reading = read_fields(named, _choices(options))
+        # What is loaded by now stays to the end, and looking through it for garbage again and again is slow.
+        gc.freeze()
+        texts, reported = [], []
+        for estimate in reading.estimates(common):
+            texts.append(_document(estimate) if json else "\n".join(_summary(estimate)))
+            if pdf:
+                reported.append(estimate)
+        if reading.account:
+            self.stderr.write("\n".join(reading.account), style_func=str)
+        if not texts:
             raise InputError.at("", "No field of testing has enough data for an estimate.")
-        if options["pdf"]:
+        if pdf:
             documents.write_pdf(
-                [e.evaluation for e in estimates], options["pdf"], [e.names for e in estimates]
+                [each.evaluation for each in reported], pdf, [each.names for each in reported]
             )
-        if options["json"]:
-            self.stdout.write(to_json([_document(each) for each in estimates], indent=2).decode())
-        else:
-            self.stdout.write("\n\n".join("\n".join(_summary(each)) for each in estimates))
+        self.stdout.write("[" + ", ".join(texts) + "]" if json else "\n\n".join(texts))
 
 
 def _choices(options: dict[str, Any]) -> Choices:
@@ -75,7 +74,6 @@ def _choices(options: dict[str, Any]) -> Choices:
         "date_order": options["date_order"],
     }
     return Choices(
-        common={key: options[key] for key in ("confidence", "result", "units") if options[key] is not None},
         mapping=Mapping.of(mapping),
         columns=dict(options["column"] or []),
         values=options["values"],
@@ -106,9 +104,14 @@ def _column(text: str) -> tuple[str, str]:
     return role, heading
 
 
-def _document(estimate: FieldEstimate) -> dict[str, Any]:
-    names = zip(("analyte", "matrix", "technology"), estimate.names, strict=True)
-    return dict(names) | estimate.evaluation.output.model_dump()
+def _document(estimate: FieldEstimate) -> str:
+    """The names, then the output document's own keys."""
+    names = dict(zip(("analyte", "matrix", "technology"), estimate.names, strict=True))
+    return (
+        to_json(names, indent=2).decode()[:-2]
+        + ","
+        + estimate.evaluation.output.model_dump_json(indent=2)[1:]
+    )
 
 
 def _summary(estimate: FieldEstimate) -> Iterator[str]:

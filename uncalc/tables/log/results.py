@@ -131,6 +131,8 @@ class Rows(Results):
             self.left_out = self.left_out.replaced(where & ~self.left_out.each(bool), reason)
 
     def results(self, where: Indices | Flags) -> Results:
+        if where.dtype == bool and where.all():
+            return Results(*(getattr(self, name) for name in Record._fields))
         return Results(*(_taken(getattr(self, name), where) for name in Record._fields))
 
 
