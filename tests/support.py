@@ -49,6 +49,8 @@ def assert_expected(output, expected):
     for path, value in expected.items():
         if path == "notices":
             assert set(value) <= {notice["code"] for notice in output["notices"]}
+        elif value is None or isinstance(value, str):
+            assert at_path(output, path) == value, path
         else:
             assert at_path(output, path) == pytest.approx(value, rel=1e-6, abs=1e-12), path
 

@@ -1,0 +1,1 @@
+"""Vector charts. matplotlib is loaded only when one is drawn."""

@@ -1,0 +1,73 @@
+"""How a nested estimate is shown."""
+
+from typing import Any
+
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.metrology.nested import TERMS, NestedInput, NestedOutput
+from uncalc.metrology.nested.arithmetic import steps
+from uncalc.metrology.nested.series import summarise_all
+from uncalc.metrology.nested.terms import LABORATORY
+from uncalc.reports import phrases
+from uncalc.reports.charts.drawing import Chart
+from uncalc.reports.charts.nested import histograms, partitioning
+from uncalc.reports.presentation import Figure, Presentation, Scatter
+
+Nested = Evaluation[NestedInput, NestedOutput]
+
+
+def _context(evaluation: Nested) -> dict[str, Any]:
+    output = evaluation.output
+    shown = {
+        name: part for name, part in output.components.items() if name != "SSE" or part.standard is not None
+    }
+    return {
+        "components": [
+            {
+                "term": TERMS[name],
+                "part": part,
+                "series": TERMS[part.series],
+                "of": output.series[part.series],
+            }
+            for name, part in shown.items()
+        ],
+        "series": [(TERMS[name], figures) for name, figures in output.series.items() if figures.n],
+        "factors": [
+            {"name": name, "factor": 100 / p.recovery}
+            for name, p in shown.items()
+            if p.routine and p.recovery
+        ],
+        "samples_sampling": any(not line.routine and line.sensitivity for line in output.budget),
+        "correction_factor": 100 / output.recovery,
+        "steps": lambda: steps(evaluation.input, output),
+    }
+
+
+def _charts(evaluation: Nested) -> dict[str, Chart]:
+    charts = {"partitioning": partitioning(evaluation.output)}
+    summaries = summarise_all(evaluation.input)
+    if series := {name: s for name, s in summaries.items() if s.deviations and s.unused != "all_zero"}:
+        charts["histograms"] = histograms(series)
+    return charts
+
+
+def _figures(evaluation: Nested) -> list[Figure]:
+    output = evaluation.output
+    return [
+        *(Figure(f"{TERMS[name].name} ({name})", part.standard) for name, part in output.components.items()),
+        Figure("Combined standard uncertainty", output.standard),
+        Figure("Expanded uncertainty", output.expanded),
+        Figure("Systematic error (bias)", output.bias),
+    ]
+
+
+def _scatters(evaluation: Nested) -> list[Scatter]:
+    return [
+        Scatter(f"{TERMS[name].name} ({name})", series.n, series.sd, series.bias)
+        for name in LABORATORY
+        if (series := evaluation.output.series[name]).in_use and series.sd is not None
+    ]
+
+
+PRESENTATION = Presentation(
+    headline=phrases.expanded_headline, figures=_figures, scatters=_scatters, charts=_charts, context=_context
+)

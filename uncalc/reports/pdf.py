@@ -1,0 +1,43 @@
+"""The PDF report."""
+
+import json
+from base64 import b64encode
+from collections.abc import Sequence
+
+from django.template.loader import render_to_string
+
+from uncalc import __version__
+from uncalc.reports.engine import require_libraries, to_pdf
+from uncalc.reports.presentation import results_context
+from uncalc.reports.raw_data import raw_data_context
+from uncalc.reports.report import Report
+
+ATTACHMENT = "estimate.json"
+
+
+def render_reports(reports: Sequence[Report]) -> bytes:
+    """One PDF. Its attachment is an object for one report, and a list of them for several."""
+    require_libraries()
+    attached = [report.attachment() for report in reports]
+    content = json.dumps(attached if len(attached) > 1 else attached[0], indent=1, ensure_ascii=False)
+    return to_pdf([report_html(report) for report in reports], {ATTACHMENT: content.encode()})
+
+
+def report_html(report: Report) -> str:
+    logo = report.laboratory.logo
+    return render_to_string(
+        "report/report.html",
+        {
+            **results_context(report.evaluation, lambda name, chart: inline("image/svg+xml", chart.svg())),
+            **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
+            "in_report": True,
+            "report": report,
+            "laboratory": report.laboratory,
+            "logo": logo and inline("image/png", logo),
+            "version": __version__,
+        },
+    )
+
+
+def inline(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{b64encode(content).decode()}"

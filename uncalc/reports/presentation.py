@@ -1,0 +1,86 @@
+"""How a method's figures are shown, on the pages and in the PDF alike.
+
+Each method has a module of its name in `methods`, which defines PRESENTATION, and four templates in
+`templates/methods/<name>/`:
+
+- `statement.html`: the headline figures and the statement of uncertainty
+- `components.html`: the working, which is the body of the second page
+- `method.html`: the method in a paragraph
+- `charts.html`: the charts of the third page. The PDF has these and, where it says `in_report`, more.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.metrology.registry import method_named
+from uncalc.reports.charts.drawing import Chart
+from uncalc.reports.charts.intervals import intervals_chart
+
+AnyEvaluation = Evaluation[Any, Any]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure that a reviewer compares with the estimate in force. Labels are what match them up."""
+
+    label: str
+    value: float | None
+    units: str = "%"
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A series' summary, from which a change of precision or bias can be tested."""
+
+    label: str
+    n: int
+    sd: float
+    bias: float | None = None
+    degrees_of_freedom: float | None = None
+    """Where it is not n - 1, as for duplicates."""
+
+
+@dataclass(frozen=True)
+class Presentation:
+    headline: Callable[[AnyEvaluation], str]
+    """The estimate in a few words, for a list: `± 23.3 % at 95 %`."""
+    figures: Callable[[AnyEvaluation], list[Figure]]
+    scatters: Callable[[AnyEvaluation], list[Scatter]] = lambda evaluation: []
+    charts: Callable[[AnyEvaluation], dict[str, Chart]] = lambda evaluation: {}
+    """By name. Listing them must be quick: one is drawn only when it is fetched."""
+    context: Callable[[AnyEvaluation], dict[str, Any]] = lambda evaluation: {}
+    """Whatever else the method's templates need, which they find under `view`."""
+
+
+def presentation_for(method: str) -> Presentation:
+    presentation: Presentation = import_module(
+        f"uncalc.reports.methods.{method_named(method).name}"
+    ).PRESENTATION
+    return presentation
+
+
+def charts_of(evaluation: AnyEvaluation) -> dict[str, Chart]:
+    charts = presentation_for(evaluation.method.name).charts(evaluation)
+    if intervals := intervals_chart(evaluation):
+        charts.setdefault("intervals", intervals)
+    return charts
+
+
+def results_context(evaluation: AnyEvaluation, chart_address: Callable[[str, Chart], str]) -> dict[str, Any]:
+    """What the templates in `results/` and `methods/` are rendered with."""
+    name = evaluation.method.name
+    return {
+        "evaluation": evaluation,
+        "method": evaluation.method,
+        "input": evaluation.input,
+        "output": evaluation.output,
+        "view": presentation_for(name).context(evaluation),
+        "charts": charts_of(evaluation),
+        "chart_address": chart_address,
+        "parts": {
+            part: f"methods/{name}/{part}.html" for part in ("statement", "components", "method", "charts")
+        },
+    }

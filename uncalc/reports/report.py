@@ -1,0 +1,59 @@
+"""Everything that a report prints, gathered so that drawing it needs no database."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.utils import timezone
+
+from uncalc import __version__
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.worksheets.entry import Entry
+from uncalc.worksheets.worksheet import entry_from
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str = ""
+    address: str = ""
+    accreditation_number: str = ""
+    logo: bytes = b""
+    paper: str = "A4"
+
+
+@dataclass(frozen=True)
+class Report:
+    number: str
+    names: tuple[str, str, str]
+    """The analyte, the matrix and the technology."""
+    evaluation: Evaluation[Any, Any]
+    entry: Entry
+    laboratory: Letterhead = Letterhead()
+    prepared_by: str = ""
+    made_at: datetime = field(default_factory=timezone.now)
+
+    @property
+    def title(self) -> str:
+        analyte, matrix, technology = self.names
+        words = [analyte, matrix and f"in {matrix}", technology and f"by {technology}"]
+        return " ".join(filter(None, words)) or "Field of testing not stated"
+
+    def attachment(self) -> dict[str, Any]:
+        """The content of `estimate.json`."""
+        return {
+            "format": 1,
+            "software": __version__,
+            "number": self.number,
+            **dict(zip(("analyte", "matrix", "technology"), self.names, strict=True)),
+            "input": self.evaluation.input_document(),
+            "output": self.evaluation.output_document(),
+        }
+
+
+def standalone_report(evaluation: Evaluation[Any, Any], analyte: str, matrix: str, technology: str) -> Report:
+    """A draft from the command line. With no register to number it, its number comes from its input."""
+    given = json.dumps([analyte, matrix, technology, evaluation.input_document()], sort_keys=True)
+    number = f"DRAFT-{hashlib.sha256(given.encode()).hexdigest()[:8].upper()}"
+    return Report(number, (analyte, matrix, technology), evaluation, entry_from(evaluation.input))

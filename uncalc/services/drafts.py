@@ -1,0 +1,105 @@
+"""Creating and changing drafts. A draft is stored as entered, faults and all."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.models.accounts import Permission, User
+from uncalc.models.estimates import Estimate, QCSeries, Status
+from uncalc.reports.presentation import presentation_for
+from uncalc.services import history
+from uncalc.services.conflicts import ConflictError, locked
+from uncalc.services.estimates import entry_of
+from uncalc.services.fields import Names, field_named
+from uncalc.services.permissions import require
+from uncalc.worksheets.describing import describe
+from uncalc.worksheets.entry import Entry
+from uncalc.worksheets.tidying import tidied, with_origins_of
+from uncalc.worksheets.worksheet import assess, worksheet_for
+
+
+@transaction.atomic
+def create_draft(user: User, names: Names, method: str, entry: Entry, *, reason: str = "") -> Estimate:
+    """The entry's origins are trusted: what a person sent must have been through `with_origins_of`."""
+    require(user, Permission.PREPARE)
+    entry = tidied(entry)
+    estimate = Estimate(field=field_named(user, names), method=method, prepared_by=user)
+    _store(estimate, entry)
+    history.record(user, "Created the draft", estimate, creation_changes(estimate, entry), reason=reason)
+    return estimate
+
+
+@transaction.atomic
+def save_draft(user: User, pk: int, version: int, names: Names, entry: Entry) -> Estimate:
+    estimate = _draft(user, pk, version)
+    stored = entry_of(estimate)
+    return _change(user, estimate, stored, names, with_origins_of(stored, entry))
+
+
+@transaction.atomic
+def change_settings(user: User, pk: int, version: int, settings: Mapping[str, str]) -> Estimate:
+    estimate = _draft(user, pk, version)
+    stored = entry_of(estimate)
+    return _change(user, estimate, stored, estimate.field.names, stored.with_settings(settings))
+
+
+def differences(method: str, before: Entry, after: Entry) -> list[history.Change]:
+    layout = worksheet_for(method).layout
+    return history.differences(describe(before, layout(before)), describe(after, layout(after)))
+
+
+def creation_changes(estimate: Estimate, entry: Entry) -> list[history.Change]:
+    """The points are counted, not listed: later entries give each one's text before it changed."""
+    sizes = [(key, "", f"{len(series.points)} rows") for key, series in entry.series.items() if series.points]
+    return [("Field of testing", "", str(estimate.field)), ("Method", "", estimate.method), *sizes]
+
+
+def copy_figures(estimate: Estimate, evaluation: Evaluation[Any, Any] | None) -> None:
+    """Set the figures that lists show. It does not save."""
+    output = evaluation.output if evaluation else None
+    estimate.headline = presentation_for(estimate.method).headline(evaluation) if evaluation else ""
+    estimate.basis = output.basis if output else ""
+    estimate.expanded = output.expanded if output else None
+    estimate.bias = output.bias if output else None
+    estimate.warnings = len(output.warnings) if output else 0
+
+
+def series_rows(estimate: Estimate, entry: Entry) -> list[QCSeries]:
+    """An entry's series, not yet saved."""
+    return [
+        QCSeries(estimate=estimate, key=key, position=position, **series.model_dump(exclude_defaults=True))
+        for position, (key, series) in enumerate(entry.series.items())
+    ]
+
+
+def _draft(user: User, pk: int, version: int) -> Estimate:
+    require(user, Permission.PREPARE)
+    estimate = locked(pk, version)
+    if estimate.status != Status.DRAFT:
+        raise ConflictError(f"{estimate} is {estimate.status}, and only a draft can be changed.")
+    return estimate
+
+
+def _change(user: User, estimate: Estimate, stored: Entry, names: Names, entry: Entry) -> Estimate:
+    entry, field = tidied(entry), field_named(user, names)
+    changes = differences(estimate.method, stored, entry)
+    if field != estimate.field:
+        changes.insert(0, ("Field of testing", str(estimate.field), str(field)))
+    if changes or entry != stored:
+        estimate.field = field
+        estimate.version += 1
+        estimate.series.all().delete()
+        _store(estimate, entry)
+        history.record(user, "Changed the draft", estimate, changes)
+    return estimate
+
+
+def _store(estimate: Estimate, entry: Entry) -> None:
+    estimate.settings = entry.settings
+    estimate.changed_at = timezone.now()
+    copy_figures(estimate, assess(estimate.method, entry, estimate.field.target).evaluation)
+    estimate.save()
+    QCSeries.objects.bulk_create(series_rows(estimate, entry))

@@ -1,0 +1,67 @@
+"""Reading estimates: who may see which, what was entered, and what it comes to."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.models.accounts import Permission, User
+from uncalc.models.estimates import Estimate, Status
+from uncalc.services.fields import Names
+from uncalc.services.permissions import require
+from uncalc.worksheets.entry import Entry
+from uncalc.worksheets.worksheet import assess
+
+
+def visible_to(user: User) -> QuerySet[Estimate]:
+    """An assessor sees only what is, or was, in force."""
+    require(user, Permission.READ)
+    estimates = Estimate.objects.select_related(
+        "field__analyte", "field__matrix", "field__technology", "prepared_by"
+    )
+    if user.may(Permission.PREPARE):
+        return estimates
+    return estimates.filter(status__in=[Status.APPROVED, Status.SUPERSEDED])
+
+
+def entry_of(estimate: Estimate) -> Entry:
+    series = {
+        s.key: {"form": s.form, "figures": s.figures, "points": s.points} for s in estimate.series.all()
+    }
+    return Entry.model_validate({"settings": estimate.settings, "series": series})
+
+
+@dataclass(frozen=True)
+class OpenEstimate:
+    """An estimate as one person's pages show it."""
+
+    estimate: Estimate
+    names: Names
+    entry: Entry
+    evaluation: Evaluation[Any, Any] | None
+    obstacles: list[str]
+    """Why there is no evaluation."""
+    sample_obstacles: list[str]
+    """Why the evaluation goes without the result or limits that were entered."""
+    editable: bool
+
+    @property
+    def title(self) -> str:
+        return "{} in {} by {}".format(*self.names)
+
+
+def open_estimate(user: User, pk: int) -> OpenEstimate:
+    estimate = get_object_or_404(visible_to(user), pk=pk)
+    entry = entry_of(estimate)
+    assessment = assess(estimate.method, entry, estimate.field.target)
+    return OpenEstimate(
+        estimate,
+        estimate.field.names,
+        entry,
+        assessment.evaluation,
+        obstacles=[*map(str, assessment.faults), *(question.text for question in assessment.questions)],
+        sample_obstacles=[*map(str, assessment.sample_faults)],
+        editable=estimate.status == Status.DRAFT and user.may(Permission.PREPARE),
+    )

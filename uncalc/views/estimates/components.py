@@ -1,0 +1,30 @@
+"""Page 2: the components, and the choice of confidence."""
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from uncalc.forms.confidence import ConfidenceForm
+from uncalc.models.accounts import Permission
+from uncalc.services.estimates import open_estimate
+from uncalc.services.permissions import require
+from uncalc.views.access import Request, allow
+from uncalc.views.estimates.showing import page_context, save_settings
+from uncalc.worksheets.worksheet import chooses_coverage
+
+
+@allow(Permission.READ)
+def components(request: Request, pk: int) -> HttpResponse:
+    opened = open_estimate(request.user, pk)
+    if request.method == "POST":
+        require(request.user, Permission.PREPARE)
+        form = ConfidenceForm(request.POST)
+        if save_settings(request, pk, form):
+            return redirect("estimate-components", pk)
+    else:
+        form = ConfidenceForm(
+            initial=ConfidenceForm.initial_from(opened.entry.settings, opened.estimate.version)
+        )
+    context = {"form": form, "chooses_coverage": chooses_coverage(opened.estimate.method)}
+    return render(
+        request, "estimates/components.html", {**page_context(opened, opened.evaluation), **context}
+    )

@@ -1,0 +1,28 @@
+"""An estimate's PDF."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from uncalc.errors import InputError, UnavailableError
+from uncalc.models.accounts import Permission
+from uncalc.services.estimates import open_estimate
+from uncalc.services.reporting import report_pdf
+from uncalc.views.access import Request, allow
+from uncalc.views.downloads import download, file_name
+from uncalc.views.estimates.showing import page_context
+
+
+@allow(Permission.READ)
+def report(request: Request, pk: int) -> HttpResponse:
+    opened = open_estimate(request.user, pk)
+    try:
+        return download(
+            report_pdf(opened), "application/pdf", file_name(f"{opened.estimate} {opened.title}", ".pdf")
+        )
+    except InputError as error:
+        refusal, status = {"errors": error.messages}, 409
+    except UnavailableError as error:
+        refusal, status = {"advice": str(error).splitlines()}, 503
+    return render(
+        request, "estimates/no_report.html", {**page_context(opened, None), **refusal}, status=status
+    )

@@ -1,0 +1,76 @@
+"""Page 3: a result's intervals. A draft keeps the result for its report; any other estimate is only read."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.utils.http import urlencode
+from django.views.decorators.cache import cache_control
+
+from uncalc.errors import InputError
+from uncalc.forms.sample import SampleForm
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.models.accounts import Permission
+from uncalc.reports.presentation import charts_of
+from uncalc.services.estimates import OpenEstimate, open_estimate
+from uncalc.services.permissions import require
+from uncalc.services.samples import with_sample
+from uncalc.views.access import Request, allow
+from uncalc.views.estimates.showing import page_context, save_settings
+from uncalc.worksheets.common import limit_of
+from uncalc.worksheets.worksheet import worksheet_for
+
+
+@allow(Permission.READ)
+def result(request: Request, pk: int) -> HttpResponse:
+    opened = open_estimate(request.user, pk)
+    if request.method == "POST":
+        require(request.user, Permission.PREPARE)
+        form, evaluation = _form(opened, request.POST), opened.evaluation
+        if save_settings(request, pk, form):
+            return redirect("estimate-result", pk)
+    else:
+        form, evaluation = _asked(opened, request.GET)
+    query = urlencode(form.settings()) if form.is_valid() else ""
+    return render(request, "estimates/result.html", {**page_context(opened, evaluation, query), "form": form})
+
+
+@allow(Permission.READ)
+@cache_control(private=True, no_cache=True)
+def chart(request: Request, pk: int, name: str) -> HttpResponse:
+    _, evaluation = _asked(open_estimate(request.user, pk), request.GET)
+    if not evaluation or not (found := charts_of(evaluation).get(name)):
+        raise Http404("This estimate has no such chart.")
+    # The picture's own styles are inline. It may still run no script and load nothing.
+    policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
+    return HttpResponse(found.svg(), content_type="image/svg+xml", headers=policy)
+
+
+def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
+    worksheet = worksheet_for(opened.estimate.method)
+    without = set(worksheet.layout(opened.entry).boxes)
+    if not opened.editable:
+        without.discard("result")
+    if not worksheet.takes_result(opened.entry):
+        without |= {"result", "units"}
+    return SampleForm(
+        data, initial={**opened.entry.settings, "version": opened.estimate.version}, without=without
+    )
+
+
+def _asked(opened: OpenEstimate, query: QueryDict) -> tuple[SampleForm, Evaluation[Any, Any] | None]:
+    """The form, and the evaluation for the sample in the address if there is one."""
+    if opened.editable or "result" not in query or not opened.evaluation:
+        return _form(opened, None), opened.evaluation
+    form = _form(opened, query)
+    if form.is_valid() and "result" in form.fields:
+        given = form.cleaned_data
+        try:
+            if given["result"] is not None:
+                return form, with_sample(
+                    opened.evaluation, given["result"], given.get("units") or None, limit_of(given)
+                )
+            form.add_error("result", "Enter the sample's result.")
+        except InputError as error:
+            form.add_error(None, str(error))
+    return form, opened.evaluation

@@ -1,0 +1,76 @@
+"""The settings that every method has, most of them asked for on the second and third pages."""
+
+from typing import Any
+
+from uncalc.metrology.documents import Input
+from uncalc.worksheets.entry import as_text
+from uncalc.worksheets.layout import Box
+
+CONFIDENCE = Box("confidence", "Confidence, %", default="95")
+COVERAGE = Box(
+    "coverage",
+    "Coverage factor",
+    "choice",
+    choices=(
+        ("usual", "Usual: 2 at 95 %, otherwise from the normal distribution"),
+        ("student", "Student's t at the effective degrees of freedom"),
+        ("number", "A number of your own"),
+    ),
+)
+COVERAGE_FACTOR = Box("coverage_factor", "Your coverage factor", required=False)
+RESULT = Box("result", "Result", required=False)
+UNITS = Box("units", "Units", "text", required=False)
+LOWER = Box("lower", "Lower limit", required=False)
+UPPER = Box("upper", "Upper limit", required=False)
+RULE = Box(
+    "rule",
+    "Decision rule",
+    "choice",
+    choices=(
+        ("simple", "Simple: the result alone decides"),
+        ("guard_band", "Guard band: the whole interval must be within"),
+        ("four_way", "Four-way: pass, conditional pass, conditional fail, fail"),
+    ),
+)
+GRUBBS_RISK = Box(
+    "grubbs_risk",
+    "Risk for Grubbs's outlier test, %",
+    default="5",
+    help="The chance of flagging a sound result. Flagged results stay in until you exclude them.",
+)
+
+BOXES = {
+    box.key: box
+    for box in (CONFIDENCE, COVERAGE, COVERAGE_FACTOR, RESULT, UNITS, LOWER, UPPER, RULE, GRUBBS_RISK)
+}
+
+
+def common_keys(settings: dict[str, Any], *, chooses_coverage: bool) -> dict[str, Any]:
+    """The keys of an input document that these settings give."""
+    document = {key: settings[key] for key in ("confidence", "result", "units") if settings[key] is not None}
+    if settings["grubbs_risk"] != float(GRUBBS_RISK.default):
+        document["grubbs_risk"] = settings["grubbs_risk"]
+    if chooses_coverage and settings["coverage"] != "usual":
+        document["coverage_factor"] = (
+            "student" if settings["coverage"] == "student" else settings["coverage_factor"]
+        )
+    if limit := limit_of(settings):
+        document["limit"] = limit
+    return document
+
+
+def limit_of(settings: dict[str, Any]) -> dict[str, Any] | None:
+    limits = {key: settings[key] for key in ("lower", "upper") if settings.get(key) is not None}
+    return {**limits, "rule": settings["rule"]} if limits else None
+
+
+def common_settings(given: Input) -> dict[str, str]:
+    """The reverse of `common_keys`."""
+    values = given.model_dump(include=set(BOXES), exclude_defaults=True)
+    if given.limit:
+        values |= given.limit.model_dump()
+    if values.get("coverage_factor") == "student":
+        values["coverage"] = values.pop("coverage_factor")
+    elif values.get("coverage_factor"):
+        values["coverage"] = "number"
+    return {key: as_text(value) for key, value in values.items() if value is not None}
