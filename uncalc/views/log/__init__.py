@@ -1,0 +1,1 @@
+"""Importing QC results, the log that they make, and what is drafted from it."""

@@ -1,0 +1,1 @@
+"""Reviewing estimates, and the records that approval makes."""

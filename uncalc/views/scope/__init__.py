@@ -1,0 +1,1 @@
+"""The laboratory's whole scope: the annual review, and each field of testing."""

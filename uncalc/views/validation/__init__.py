@@ -1,0 +1,1 @@
+"""The software's validation, and an estimate as a workbook."""
