@@ -1,0 +1,160 @@
+"""Propagation of distributions (JCGM 101, clause 7), as a check on the first-order interval."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from uncalc import limits
+from uncalc.errors import InputError
+from uncalc.metrology.budget.correlations import Group, quoted
+from uncalc.metrology.budget.documents import Histogram, MonteCarlo, Quantity, Simulation
+from uncalc.metrology.budget.measurand import Measurand
+from uncalc.metrology.budget.sampling import Floats, Sampler
+from uncalc.metrology.documents import Notice, note, warning
+from uncalc.metrology.rounding import plain, span
+
+BATCH = 16_384
+BINS = 60
+FEWEST_TRIALS = 100
+_MOST_UNDEFINED = 0.01
+_RESIDUE = 1e-13
+
+
+def simulate(
+    plan: MonteCarlo,
+    measurand: Measurand,
+    sources: list[Quantity],
+    linked: list[Group],
+    confidence: float,
+    expanded: float,
+) -> Simulation:
+    """`linked` holds the sources to draw. The rest keep their values."""
+    if plan.trials > limits.TRIALS:
+        raise InputError.at("monte_carlo.trials", f"is {plan.trials:,}; the limit is {limits.TRIALS:,}.")
+    if plan.trials < FEWEST_TRIALS:
+        raise InputError.at("monte_carlo.trials", f"must be at least {FEWEST_TRIALS}.")
+    with np.errstate(all="ignore"):
+        results = _trials(plan, measurand, sources, linked)
+        results.sort()
+        low, high = _equal_tails(results, confidence)
+        first_low, first_high = measurand.value - expanded, measurand.value + expanded
+        residue = _RESIDUE * abs(measurand.value)
+        scattered = high - low > residue
+        mean = float(results.mean())
+        return Simulation(
+            trials=plan.trials,
+            seed=plan.seed,
+            undefined=plan.trials - len(results),
+            value=mean,
+            standard=_standard_deviation(results, mean) if scattered else 0.0,
+            low=low,
+            high=high,
+            agrees=max(abs(low - first_low), abs(high - first_high)) <= expanded / 10 + residue,
+            histogram=_histogram(results, min(low, first_low), max(high, first_high)) if scattered else None,
+        )
+
+
+def _trials(plan: MonteCarlo, measurand: Measurand, sources: list[Quantity], linked: list[Group]) -> Floats:
+    """The defined results. Sources are drawn a batch at a time, so only the results grow with the trials."""
+    samplers = [Sampler(group, sources, plan.seed) for group in linked]
+    drawn: dict[str, Any] = {source.name: source.value for source in sources}
+    results, kept = np.empty(plan.trials), 0
+    for start in range(0, plan.trials, BATCH):
+        size = min(BATCH, plan.trials - start)
+        for sampler in samplers:
+            drawn.update(sampler.draw(size))
+        batch = np.broadcast_to(measurand.over_trials(drawn), size)
+        if not (defined := np.isfinite(batch)).all():
+            batch = batch[defined]
+        results[kept : kept + len(batch)] = batch
+        kept += len(batch)
+        if (undefined := start + size - kept) > _MOST_UNDEFINED * plan.trials:
+            raise InputError.at(
+                "monte_carlo",
+                f"The result is undefined in {undefined:,} of the first {start + size:,} trials. A source's "
+                "distribution reaches values that the equation cannot take, such as a negative number "
+                "under a root or a logarithm. Give that source limits, or leave Monte Carlo out.",
+            )
+    return results[:kept]
+
+
+def _equal_tails(ordered: Floats, confidence: float) -> tuple[float, float]:
+    """The probabilistically symmetric coverage interval (JCGM 101, 7.7.2)."""
+    inside = min(int(confidence * len(ordered) / 100 + 0.5), len(ordered) - 1)
+    first = (len(ordered) - inside + 1) // 2 - 1
+    return float(ordered[first]), float(ordered[first + inside])
+
+
+def _standard_deviation(results: Floats, mean: float) -> float:
+    batches = (results[start : start + BATCH] - mean for start in range(0, len(results), BATCH))
+    return math.sqrt(math.fsum(np.square(batch).sum() for batch in batches) / (len(results) - 1))
+
+
+def _histogram(ordered: Floats, low: float, high: float) -> Histogram:
+    """Over both intervals and a margin, so that a few far trials do not squeeze the rest into one bin."""
+    margin = 0.4 * (high - low)
+    before = np.searchsorted(ordered, np.linspace(low - margin, high + margin, BINS + 1))
+    return Histogram(
+        low=low - margin,
+        high=high + margin,
+        counts=np.diff(before).tolist(),
+        below=int(before[0]),
+        above=len(ordered) - int(before[-1]),
+    )
+
+
+def notices(
+    found: Simulation, sources: list[Quantity], linked: list[Group], confidence: float, units: str | None
+) -> list[Notice]:
+    raised = []
+    if not found.agrees:
+        interval = span(found.low, found.high, (found.high - found.low) / 2, units)
+        message = (
+            f"Monte Carlo gives {interval} at {plain(confidence)} %, which differs from the first-order "
+            "interval by more than a tenth of the expanded uncertainty. The equation is not linear over the "
+            "sources' range, or the coverage factor does not suit the result's distribution. Prefer the "
+            "Monte Carlo interval."
+        )
+        raised.append(warning("nonlinear", message))
+    if found.undefined:
+        message = (
+            f"The result was undefined in {found.undefined:,} of {found.trials:,} trials, which are left "
+            "out. A source's distribution reaches values that the equation cannot take."
+        )
+        raised.append(warning("undefined_trials", message))
+    advised = min(round(1e6 / (100 - confidence)), limits.TRIALS)  # JCGM 101, 7.2.2
+    if found.trials < advised:
+        message = (
+            f"With {found.trials:,} trials the ends of the Monte Carlo interval depend on the seed. "
+            f"Use at least {advised:,} at {plain(confidence)} %."
+        )
+        raised.append((warning if found.trials < advised / 20 else note)("few_trials", message))
+    members = [[sources[member] for member in group.members] for group in linked]
+    if heavy := [
+        source.name
+        for group in members
+        for source in group
+        if source.distribution == "student" and (source.degrees_of_freedom or 0) <= 2
+    ]:
+        message = (
+            f"With two degrees of freedom or fewer, the t distribution of {quoted(heavy)} has no standard "
+            "deviation. Monte Carlo's interval holds, but its mean and standard uncertainty do not settle."
+        )
+        raised.append(note("heavy_tails", message))
+    for group in members:
+        if len(group) > 1 and not _has_joint_distribution(group):
+            message = (
+                f"{quoted([source.name for source in group])} are correlated and not all normal. Monte Carlo "
+                "keeps each one's distribution, and their correlation comes out somewhat weaker than stated."
+            )
+            raised.append(note("correlation_approximate", message))
+    return raised
+
+
+def _has_joint_distribution(group: list[Quantity]) -> bool:
+    shapes = {source.distribution for source in group}
+    same_degrees = len({source.degrees_of_freedom for source in group}) == 1
+    return shapes == {"normal"} or (shapes == {"student"} and same_degrees)
