@@ -69,6 +69,7 @@ def main() -> None:
     cases: dict[str, Callable[[int], float]] = {
         "Stable, 20 spikes": lambda n: ever_marked(normal, n, 20),
         "Stable, 100 spikes": lambda n: ever_marked(normal, n, 100),
+        "Stable, 300 spikes": lambda n: ever_marked(normal, n, 300, fields=FIELDS // 4),
         "Stable with heavy tails (t, 5 d.f.), 20 spikes": lambda n: ever_marked(
             lambda shape: rng.standard_t(5, shape), n, 20
         ),
