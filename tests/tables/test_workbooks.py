@@ -1,6 +1,8 @@
 import datetime as dt
+import io
 
 import pytest
+import xlsxwriter
 
 from tests.tables.files import converted, rewritten, xlsx
 from uncalc.errors import InputError
@@ -57,3 +59,10 @@ def test_one_far_away_cell(cell, said):
 def test_a_small_archive_that_unpacks_to_a_great_size():
     with pytest.raises(InputError, match="unpacks to"):
         read_tables(rewritten(xlsx([[1]]), SHEET, lambda xml: xml + b" " * 60_000_000), "book")
+
+
+def test_one_long_text_in_many_cells():
+    with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
+        book.add_worksheet().write_column(0, 0, ["x" * 32_000] * 7_000)
+    with pytest.raises(InputError, match="long texts"):
+        read_tables(stream.getvalue(), "book")

@@ -71,7 +71,7 @@ def _survey_archive(data: bytes, name: str) -> list[Survey]:
         if any(part.flag_bits & 1 for part in parts):
             raise encrypted(name)
         names = {part.filename.lower().replace("\\", "/") for part in parts}
-        if len(names) < len(parts):
+        if len(names) < len(parts) or len(names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}) > 1:
             raise Damaged
         if "xl/workbook.xml" in names:
             return survey_xlsx(archive, name)

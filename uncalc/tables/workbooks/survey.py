@@ -13,6 +13,8 @@ from uncalc.errors import InputError
 from uncalc.tables.table import check_extent, place
 
 BUILT_IN_PERCENT_FORMATS = (9, 10)
+LONG_TEXT = 500
+MOST_COPIED = 200_000_000
 _CHUNK_BYTES = 1 << 20
 _LONGEST_ELEMENT_CHUNKS = 4
 
@@ -33,6 +35,8 @@ class Survey:
     percentages: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     """For each column, the rows that are formatted as percentages. Both count from 0."""
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    copied: int = 0
+    """Characters of long texts that the file holds once, and calamine copies into each cell."""
 
     def add(self, row: int, column: int, cells: int = 1) -> None:
         self.cell_count += cells
@@ -43,6 +47,9 @@ class Survey:
 
     def check(self) -> None:
         check_extent(place(self.file, self.sheet), self.height, self.width, self.cell_count)
+        if self.copied > MOST_COPIED:
+            message = f"Its long texts pass the limit of {MOST_COPIED:,} characters. Delete the longest."
+            raise InputError.at(place(self.file, self.sheet), message)
 
 
 def is_percent_format(code: str) -> bool:
@@ -57,7 +64,6 @@ def encrypted(name: str) -> InputError:
 def walk_xml(
     stream: IO[bytes],
     start: Callable[[str, dict[str, str]], None],
-    end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
     """Stream through XML in little memory, refusing entities and megabytes of filling between elements."""
@@ -68,7 +74,7 @@ def walk_xml(
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.EntityDeclHandler = refuse
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
+    parser.StartElementHandler, parser.CharacterDataHandler = start, text
     barren = 0
     while chunk := stream.read(_CHUNK_BYTES):
         barren = 0 if b"<" in chunk else barren + 1

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from array import array
 from functools import lru_cache
 from zipfile import ZipFile
 
 from uncalc import limits
 from uncalc.tables.workbooks.survey import (
     BUILT_IN_PERCENT_FORMATS,
+    LONG_TEXT,
     Damaged,
     Survey,
     is_percent_format,
@@ -36,9 +38,8 @@ def survey_xlsx(archive: ZipFile, name: str) -> list[Survey]:
                 walk_xml(stream, start)
         return found
 
-    for _, strings in elements("xl/sharedstrings.xml", "sst"):
-        if int(strings.get("uniqueCount") or 0) > archive.getinfo(parts["xl/sharedstrings.xml"]).file_size:
-            raise Damaged
+    strings = parts.get("xl/sharedstrings.xml")
+    long_texts = _long_texts(archive, strings) if strings else {}
     styles = _percent_styles(elements("xl/styles.xml", "numFmt", "cellXfs", "xf", "dxfs"))
     targets = {
         each["Id"]: each["Target"] for _, each in elements("xl/_rels/workbook.xml.rels", "Relationship")
@@ -51,12 +52,30 @@ def survey_xlsx(archive: ZipFile, name: str) -> list[Survey]:
         if part in seen:
             raise Damaged
         seen.add(part)
-        walker = _Walker(Survey(name, sheet["name"]), styles, uncalculated)
+        walker = _Walker(Survey(name, sheet["name"]), styles, long_texts, uncalculated)
         with archive.open(parts[part]) as stream:
             walk_xml(stream, walker.start, text=walker.text)
         walker.close_cell()
         surveys.append(walker.survey)
     return surveys
+
+
+def _long_texts(archive: ZipFile, part: str) -> dict[str, int]:
+    """The length of each long shared text, by its number."""
+    lengths = array("q", [0])
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if local(tag) == "si":
+            lengths.append(0)
+        elif int(attributes.get("uniqueCount") or 0) > archive.getinfo(part).file_size:
+            raise Damaged
+
+    def text(text: str) -> None:
+        lengths[-1] += len(text)
+
+    with archive.open(part) as stream:
+        walk_xml(stream, start, text=text)
+    return {str(number): length for number, length in enumerate(lengths[1:]) if length > LONG_TEXT}
 
 
 def _percent_styles(elements: list[tuple[str, dict[str, str]]]) -> set[str]:
@@ -82,8 +101,10 @@ def _column(letters: str) -> int:
 
 
 class _Walker:
-    def __init__(self, survey: Survey, percent_styles: set[str], uncalculated: bool) -> None:
-        self.survey, self.percent_styles = survey, percent_styles
+    def __init__(
+        self, survey: Survey, percent_styles: set[str], long_texts: dict[str, int], uncalculated: bool
+    ) -> None:
+        self.survey, self.percent_styles, self.long_texts = survey, percent_styles, long_texts
         # Programs that write formulas without calculating them leave no value, or a zero.
         self.no_value = ("", "0") if uncalculated else ("",)
         self.row = self.column = -1
@@ -121,6 +142,8 @@ class _Walker:
                 self.survey.check()
 
     def text(self, text: str) -> None:
+        if self.long_texts and self.cell.get("t") == "s":
+            self.survey.copied += self.long_texts.get(text.strip().lstrip("+0") or "0", 0)
         if self.kept and self.inside in ("v", "f"):
             self.kept[self.inside] = (self.kept.get(self.inside, "") + text.strip())[:100]
 
