@@ -3,13 +3,15 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import cached_property
 from typing import Any
 
 from django.utils import timezone
 
 from uncalc import __version__
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.reports.fingerprint import fingerprint_of
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import entry_from
 
@@ -24,6 +26,17 @@ class Letterhead:
 
 
 @dataclass(frozen=True)
+class Approval:
+    submitted_at: datetime
+    by: str
+    at: datetime
+    own_work: bool = False
+    justification: str = ""
+    supersedes: str = ""
+    """The number of the report that was in force until now."""
+
+
+@dataclass(frozen=True)
 class Report:
     number: str
     names: tuple[str, str, str]
@@ -33,6 +46,10 @@ class Report:
     laboratory: Letterhead = Letterhead()
     prepared_by: str = ""
     made_at: datetime = field(default_factory=timezone.now)
+    approval: Approval | None = None
+    """None for a draft."""
+    checks: Any = None
+    """What `report/checks.html` prints."""
 
     @property
     def title(self) -> str:
@@ -42,14 +59,44 @@ class Report:
 
     def attachment(self) -> dict[str, Any]:
         """The content of `estimate.json`."""
+        return {**self._content(), "fingerprint": self.fingerprint} if self.approval else self._content()
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint_of(self._content())
+
+    def _content(self) -> dict[str, Any]:
         return {
             "format": 1,
             "software": __version__,
             "number": self.number,
             **dict(zip(("analyte", "matrix", "technology"), self.names, strict=True)),
+            **self._authority(),
             "input": self.evaluation.input_document(),
             "output": self.evaluation.output_document(),
         }
+
+    def _authority(self) -> dict[str, Any]:
+        if not (approval := self.approval):
+            return {}
+        return {
+            "laboratory": {
+                key: getattr(self.laboratory, key) for key in ("name", "address", "accreditation_number")
+            },
+            "approval": {
+                "prepared_by": self.prepared_by,
+                "submitted_at": _moment(approval.submitted_at),
+                "approved_by": approval.by,
+                "approved_at": _moment(approval.at),
+                "own_work": approval.own_work,
+                "justification": approval.justification,
+                "supersedes": approval.supersedes or None,
+            },
+        }
+
+
+def _moment(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat(timespec="seconds")
 
 
 def standalone_report(evaluation: Evaluation[Any, Any], analyte: str, matrix: str, technology: str) -> Report:

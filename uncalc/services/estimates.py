@@ -6,9 +6,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
+from uncalc.errors import InputError, Problem
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
+from uncalc.models.records import Record
+from uncalc.services import records
 from uncalc.services.fields import Names
 from uncalc.services.permissions import require
 from uncalc.worksheets.entry import Entry
@@ -46,15 +49,30 @@ class OpenEstimate:
     sample_obstacles: list[str]
     """Why the evaluation goes without the result or limits that were entered."""
     editable: bool
+    record: Record | None = None
+    """If it was ever approved. The names and the evaluation are then the record's."""
 
     @property
     def title(self) -> str:
         return "{} in {} by {}".format(*self.names)
 
+    def complete_evaluation(self) -> Evaluation[Any, Any]:
+        """The evaluation of everything that was entered, or else InputError."""
+        if not self.evaluation or self.sample_obstacles:
+            raise InputError(Problem("", text) for text in self.obstacles + self.sample_obstacles)
+        return self.evaluation
+
 
 def open_estimate(user: User, pk: int) -> OpenEstimate:
-    estimate = get_object_or_404(visible_to(user), pk=pk)
+    return opened_by(user, get_object_or_404(visible_to(user).select_related("record"), pk=pk))
+
+
+def opened_by(user: User, estimate: Estimate) -> OpenEstimate:
+    """For an estimate that came from `visible_to`."""
     entry = entry_of(estimate)
+    if record := records.record_of(estimate):
+        frozen = records.evaluation_of(estimate)
+        return OpenEstimate(estimate, record.names, entry, frozen, [], [], editable=False, record=record)
     assessment = assess(estimate.method, entry, estimate.field.target)
     return OpenEstimate(
         estimate,

@@ -1,9 +1,9 @@
 """An estimate's PDF report."""
 
-from uncalc.errors import InputError, Problem
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.pdf import render_reports
 from uncalc.reports.report import Letterhead, Report
+from uncalc.services import records
 from uncalc.services.estimates import OpenEstimate
 
 
@@ -18,16 +18,18 @@ def letterhead() -> Letterhead:
     )
 
 
-def report_pdf(opened: OpenEstimate) -> bytes:
-    if not opened.evaluation or opened.sample_obstacles:
-        raise InputError(Problem("", text) for text in opened.obstacles + opened.sample_obstacles)
-    estimate = opened.estimate
-    report = Report(
-        estimate.number,
+def draft_report(opened: OpenEstimate) -> Report:
+    """Raises InputError unless everything that was entered can be evaluated."""
+    return Report(
+        opened.estimate.number,
         opened.names,
-        opened.evaluation,
+        opened.complete_evaluation(),
         opened.entry,
         letterhead(),
-        str(estimate.prepared_by),
+        str(opened.estimate.prepared_by),
     )
-    return render_reports([report])
+
+
+def report_pdf(opened: OpenEstimate) -> bytes:
+    """The file that was issued, or for anything never approved, a draft."""
+    return records.pdf_of(opened.estimate) if opened.record else render_reports([draft_report(opened)])
