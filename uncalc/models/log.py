@@ -1,0 +1,195 @@
+"""The laboratory's QC log, the imports that filled it, and the drafts made from it."""
+
+import datetime as dt
+
+from django.db import models
+from django.utils import timezone
+
+from uncalc.models.accounts import User
+from uncalc.models.estimates import Estimate
+from uncalc.models.fields import Analyte, FieldOfTesting, Matrix, Technology
+from uncalc.tables.table import place
+
+
+class Job(models.Model):
+    """Work that may take longer than a page should."""
+
+    work = models.CharField(max_length=20)
+    arguments = models.JSONField(default=dict)
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(default=timezone.now)
+    task = models.CharField(max_length=64, blank=True, help_text="Empty if it ran within the request.")
+    progress = models.TextField(blank=True)
+    finished_at = models.DateTimeField(null=True)
+    problems = models.JSONField(default=list)
+    outcome = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.work} {self.pk}"
+
+
+class Import(models.Model):
+    """A set of files. Its state changes in the transaction that writes or removes its results."""
+
+    class State(models.TextChoices):
+        PREVIEW = "preview", "Not imported"
+        IMPORTED = "imported", "Imported"
+        UNDONE = "undone", "Undone"
+
+    state = models.CharField(max_length=20, choices=State, default=State.PREVIEW)
+    version = models.PositiveIntegerField(default=1, help_text="Rises with each change of the mapping.")
+    who = models.TextField()
+    uploaded_at = models.DateTimeField(default=timezone.now)
+    imported_at = models.DateTimeField(null=True)
+    mapping = models.JSONField(default=dict)
+    account = models.TextField(blank=True, help_text="What became of every row, as JSON.")
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+", help_text="The latest.")
+    used = models.PositiveIntegerField(default=0)
+    repeated = models.PositiveIntegerField(default=0)
+    left_out = models.PositiveIntegerField(default=0)
+    not_qc = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"Import {self.pk}"
+
+    @property
+    def rows(self) -> int:
+        return self.used + self.repeated + self.left_out + self.not_qc
+
+
+class ImportFile(models.Model):
+    source = models.ForeignKey(Import, models.CASCADE, related_name="files")
+    name = models.TextField()
+    size = models.PositiveBigIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FilePart(models.Model):
+    """A few megabytes of an original file, compressed with zlib."""
+
+    file = models.ForeignKey(ImportFile, models.CASCADE, related_name="parts")
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Part {self.pk}"
+
+
+class QCResult(models.Model):
+    """One row of a file. See `tables.log.results.Record` for the figures."""
+
+    # With constraints, PostgreSQL would take longer to check each row's names than to write the rows.
+    analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
+    matrix = models.ForeignKey(Matrix, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
+    technology = models.ForeignKey(
+        Technology, models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
+    kind = models.CharField(max_length=20)
+    code = models.TextField()
+    analysed = models.BigIntegerField(null=True, help_text="Seconds from 1970, by the laboratory's clock.")
+    result = models.FloatField(null=True)
+    reference = models.FloatField(null=True)
+    parent = models.FloatField(null=True)
+    recovery = models.FloatField(null=True)
+    quantitation_limit = models.FloatField(null=True)
+    units = models.TextField()
+    non_detect = models.BooleanField()
+    parent_non_detect = models.BooleanField()
+    surrogate = models.BooleanField()
+    sample_id = models.TextField()
+    note = models.TextField()
+
+    file = models.ForeignKey(ImportFile, models.PROTECT, related_name="results")
+    sheet = models.TextField()
+    row = models.PositiveIntegerField()
+    key = models.CharField(max_length=40, help_text="The same for every copy of one measurement.")
+    repeated = models.BooleanField(help_text="A spare copy, which counts if the other's import is undone.")
+
+    left_out = models.TextField(help_text="Why the import left it out, if it did.")
+    excluded = models.TextField(help_text="Why it is not used: the import's reason, or a person's.")
+    judgement = models.TextField(help_text="Who last excluded it or put it back, when and why.")
+
+    class Meta:
+        verbose_name = "QC result"
+        indexes = [
+            models.Index(fields=["analyte", "technology"], name="results_of_a_test"),
+            models.Index(fields=["technology"], condition=models.Q(surrogate=True), name="surrogates"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key"], condition=models.Q(repeated=False), name="each_measurement_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.code or self.kind} of {self.analyte} ({self.place})"
+
+    @property
+    def place(self) -> str:
+        return place(self.file.name, self.sheet, self.row)
+
+    @property
+    def analysed_at(self) -> dt.datetime | None:
+        return None if self.analysed is None else dt.datetime(1970, 1, 1) + dt.timedelta(seconds=self.analysed)
+
+
+class SavedMapping(models.Model):
+    """What was last chosen for files with these headings."""
+
+    signature = models.CharField(max_length=32, unique=True)
+    mapping = models.JSONField()
+
+    def __str__(self) -> str:
+        return self.signature
+
+
+class Spelling(models.Model):
+    """A name as files have had it, so that they find it after it is renamed."""
+
+    part = models.CharField(max_length=20, help_text="analyte, matrix or technology")
+    key = models.TextField()
+    named = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["part", "key"], name="one_meaning_per_spelling")]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Narrowing(models.Model):
+    """A matrix that has any of these is served only by the standards and blanks of those clean matrices."""
+
+    matrix = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
+    clean = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["matrix", "clean"], name="one_narrowing")]
+
+    def __str__(self) -> str:
+        return f"{self.matrix} by {self.clean}"
+
+
+class ImportedField(models.Model):
+    """A field that an import created. It goes when the log stops calling for it, if nobody has used it."""
+
+    field = models.OneToOneField(FieldOfTesting, models.CASCADE, primary_key=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.field)
+
+
+class LogDraft(models.Model):
+    """How an estimate was drafted from the log, so that drafting again need not make another."""
+
+    estimate = models.OneToOneField(Estimate, models.CASCADE, primary_key=True, related_name="+")
+    version = models.PositiveIntegerField(help_text="The estimate's, while nobody has changed it by hand.")
+    fingerprint = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return str(self.estimate)

@@ -1,0 +1,56 @@
+"""Many rows at a time, with no model object for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection, transaction
+from django.db.models import Model, QuerySet
+
+T = TypeVar("T")
+
+ROWS_AT_ONCE = 20_000
+MOST_PARAMETERS = 900
+_LOG_LOCK = 17_025
+
+
+def batches(items: Iterable[T], size: int = MOST_PARAMETERS) -> Iterator[list[T]]:
+    items = iter(items)
+    while batch := list(islice(items, size)):
+        yield batch
+
+
+def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Values must be as the database takes them: JSON as text, and foreign keys under their column's name."""
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
+
+
+def columns_of(query: QuerySet[Any, Any]) -> Iterator[list[tuple[Any, ...]]]:
+    """A `values_list`, a batch of rows at a time and by column, as the database gives it."""
+    sql, parameters = query.query.sql_with_params()
+    with connection.chunked_cursor() as cursor:
+        cursor.execute(sql, parameters)
+        while rows := cursor.fetchmany(ROWS_AT_ONCE):
+            yield list(zip(*rows, strict=True))
+
+
+@contextmanager
+def changing_the_log() -> Iterator[None]:
+    """A transaction that no other change of the log overlaps. SQLite's writers queue in any case."""
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOG_LOCK])
+            else:
+                # Room, in kilobytes, for the indexes of a long log. It is taken only as it is needed.
+                cursor.execute("PRAGMA cache_size=-160000")
+        yield

@@ -1,0 +1,176 @@
+"""Importing files: keep them, preview them, and then write all of their results or none."""
+
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO
+
+from django.db import transaction
+from django.http import Http404
+from django.utils import timezone
+
+from uncalc.errors import InputError, Problem
+from uncalc.models.accounts import Permission, User
+from uncalc.models.log import Import
+from uncalc.services import history
+from uncalc.services.conflicts import ConflictError
+from uncalc.services.log import files, mappings, names, scope, storing
+from uncalc.services.log.account import Account, account_of, names_in
+from uncalc.services.log.bulk import changing_the_log
+from uncalc.services.permissions import require
+from uncalc.tables.log.log import Log
+from uncalc.tables.log.mapping import Mapping
+from uncalc.tables.log.reading import read_log
+from uncalc.tables.log.sources import find_sources
+
+Progress = Callable[[float, str], None]
+"""Told the share of the work that is done, and what is being done now."""
+
+
+def unwatched(share: float, step: str) -> None:
+    """For work that nobody is waiting on a page for."""
+
+
+def import_files(
+    user: User, given: Iterable[tuple[str, bytes]], mapping: Mapping | None = None, *, via: str = ""
+) -> Import:
+    """Import files by name and content, with no preview. Raises InputError, and then keeps nothing."""
+    with transaction.atomic():
+        source = receive(user, ((name, io.BytesIO(data)) for name, data in given), via=via)
+        if mapping is not None:
+            source = change_mapping(user, source.pk, source.version, mapping)
+        return carry_out(user, source.pk, source.version, remember=False)
+
+
+@transaction.atomic
+def receive(user: User, given: Iterable[tuple[str, IO[bytes]]], *, via: str = "") -> Import:
+    require(user, Permission.PREPARE)
+    source = Import.objects.create(who=f"{user}, by {via}" if via else str(user))
+    for name, stream in given:
+        files.keep(source, name, stream)
+    if not source.files.exists():
+        raise InputError.at("", "Choose at least one file.")
+    return source
+
+
+@transaction.atomic
+def change_mapping(user: User, pk: int, version: int, mapping: Mapping) -> Import:
+    source = _waiting(user, pk, version)
+    source.mapping, source.account, source.version = mapping.model_dump(mode="json"), "", version + 1
+    source.save()
+    return source
+
+
+@transaction.atomic
+def discard(user: User, pk: int, version: int) -> None:
+    """Files that were never imported are no record of anything."""
+    _waiting(user, pk, version).delete()
+
+
+def preview(user: User, pk: int, version: int, progress: Progress = unwatched) -> None:
+    """Work out what importing would do, and keep that as the import's account."""
+    with transaction.atomic():
+        source = _waiting(user, pk, version)
+    reading = _read(source, progress, 0.7)
+    progress(0.7, "Comparing with the log")
+    _set_account(source, _Plan(reading).account)
+    changed = {name: getattr(source, name) for name in ("account", "used", "repeated", "left_out", "not_qc")}
+    Import.objects.filter(pk=pk, version=version, state=Import.State.PREVIEW).update(
+        mapping=reading.mapping.model_dump(mode="json"), **changed
+    )
+
+
+def carry_out(user: User, pk: int, version: int, progress: Progress = unwatched, *, remember: bool = True) -> Import:
+    """`remember` saves the mapping for the next files of the same layouts."""
+    with transaction.atomic():
+        source = _waiting(user, pk, version)
+    reading = _read(source, progress, 0.3)
+    if reading.problems:
+        raise InputError(reading.problems)
+    reading.log.check()
+    keys = reading.log.keys
+    progress(0.3, "Comparing with the log")
+    with changing_the_log():
+        source = _waiting(user, pk, version)
+        plan = _Plan(reading)
+        if plan.problems:
+            raise InputError(plan.problems)
+        storing.write(
+            source, plan.results, keys, plan.overlap, plan.known,
+            lambda share: progress(0.35 + 0.6 * share, "Writing the results"),
+        )  # fmt: skip
+        plan.scope.apply(user, str(source))
+        if remember:
+            mappings.save({each.signature for each in reading.log.sources}, reading.mapping)
+        source.state, source.imported_at = Import.State.IMPORTED, timezone.now()
+        source.mapping = reading.mapping.model_dump(mode="json")
+        _set_account(source, plan.account)
+        source.save()
+        history.record(user, "Imported QC results", source, _changes(source))
+    return source
+
+
+def account(source: Import) -> Account | None:
+    return Account.model_validate_json(source.account) if source.account else None
+
+
+def _waiting(user: User, pk: int, version: int) -> Import:
+    require(user, Permission.PREPARE)
+    if not (source := Import.objects.select_for_update().filter(pk=pk).first()):
+        raise Http404("There is no such import.")
+    if source.state != Import.State.PREVIEW:
+        raise ConflictError("These files have been imported already.")
+    if source.version != version:
+        raise ConflictError("The mapping was changed after you opened this page. Check the preview again.")
+    return source
+
+
+@dataclass(frozen=True)
+class _Reading:
+    log: Log
+    mapping: Mapping
+    problems: list[Problem]
+    """Of files that gave no table."""
+
+
+def _read(source: Import, progress: Progress, share: float) -> _Reading:
+    progress(0, "Reading the files")
+    tables, problems = files.tables_of(source)
+    progress(share / 2, "Sorting the rows")
+    if source.mapping:
+        mapping = Mapping.of(source.mapping)
+    else:
+        mapping = mappings.saved_for({each.signature for each in find_sources(tables)})
+    return _Reading(read_log(tables, mapping), mapping, problems)
+
+
+class _Plan:
+    """What these files would do to the log as it stands."""
+
+    def __init__(self, reading: _Reading) -> None:
+        log = reading.log
+        self.known = names.registers()
+        self.results = names.respelled(log.results, self.known)
+        self.overlap = storing.Overlap(log.results, log.keys)
+        repeated = self.overlap.repeated
+        new = self.results.take(~repeated) if repeated.any() else self.results
+        self.scope = scope.Scope(self.known, added=scope.sorts_in(new))
+        self.problems = reading.problems + log.problems + names.too_long(self.results)
+        self.account = account_of(
+            log.knowing(self.overlap.stored) if self.overlap.stored else log,
+            new,
+            self.problems,
+            already_logged=len(self.overlap.stored),
+            names=names_in(log.results, self.results, reading.mapping),
+            new_fields=self.scope.new,
+        )
+
+
+def _set_account(source: Import, found: Account) -> None:
+    source.account = found.model_dump_json()
+    source.used, source.repeated, source.left_out, source.not_qc = found.counts
+
+
+def _changes(source: Import) -> list[history.Change]:
+    counts = f"{source.used} used, {source.repeated} repeated, {source.left_out} left out, {source.not_qc} not QC"
+    return [*(("File", "", f"{file.name} (SHA-256 {file.sha256})") for file in source.files.all()), ("Rows", "", counts)]

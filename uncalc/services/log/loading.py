@@ -1,0 +1,164 @@
+"""Stored results as columns, and which of them serve each field of testing."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.db.models import QuerySet
+from numpy.typing import NDArray
+
+from uncalc.models.fields import FieldOfTesting
+from uncalc.models.log import ImportFile, Narrowing, QCResult
+from uncalc.services.log import bulk
+from uncalc.tables.log import codes
+from uncalc.tables.log.arrays import among, filled, group_numbers, groups
+from uncalc.tables.log.fields import FEWEST_RESULTS, Field
+from uncalc.tables.log.results import Results
+from uncalc.tables.table import Column, Flags, Indices
+
+_NO_DATE = np.iinfo(np.int64).min
+_NOTHING: Indices = np.zeros(0, np.int64)
+_COLUMNS: dict[str, Any] = {
+    **dict.fromkeys(("pk", "analyte", "matrix", "technology", "file", "row", "analysed"), np.int64),
+    **dict.fromkeys(("result", "reference", "parent", "recovery"), np.float64),
+    **dict.fromkeys(("non_detect", "parent_non_detect", "surrogate"), bool),
+    **dict.fromkeys(("kind", "units", "sample_id", "excluded", "sheet"), Column),
+}
+
+
+@dataclass(frozen=True)
+class Period:
+    """From `start` to `end` inclusive and, within that, the `latest` so many of each series."""
+
+    start: dt.date | None = None
+    end: dt.date | None = None
+    latest: int | None = None
+
+    def __str__(self) -> str:
+        which = f"the latest {self.latest} results of each series" if self.latest else "all results"
+        return which + (f" from {self.start}" if self.start else "") + (f" to {self.end}" if self.end else "")
+
+
+EVERYTHING = Period()
+
+
+class Loaded:
+    """The results that may serve some fields, oldest first, from a number of queries that does not grow."""
+
+    def __init__(
+        self, fields: Sequence[FieldOfTesting], kinds: Collection[str] = codes.QC, period: Period = EVERYTHING
+    ) -> None:
+        self.period = period
+        found = _columns(_queries(fields, kinds, period))
+        # Undated results come first, so that they are never taken for the latest.
+        order = np.lexsort((found["pk"], found["analysed"]))
+        found = {name: c.take(order) if isinstance(c, Column) else c[order] for name, c in found.items()}
+        self.ids: Indices = found.pop("pk")
+        self.analyte, self.matrix, self.technology = map(found.pop, ("analyte", "matrix", "technology"))
+        files, self._file = np.unique(found.pop("file"), return_inverse=True)
+        self._files = _files(files.tolist())
+        blank = Column.filled("", len(order))
+        self.results = Results(
+            **dict.fromkeys(("analyte", "matrix", "technology", "code", "note"), blank),  # type: ignore[arg-type]
+            analysed=found.pop("analysed").view("datetime64[s]"),
+            quantitation_limit=np.full(len(order), np.nan),
+            left_out=found.pop("excluded"),
+            file=Column([name for name, _ in self._files], self._file),
+            **found,
+        )
+        self._narrowed: dict[int, list[int]] = defaultdict(list)
+        for matrix, clean in Narrowing.objects.values_list("matrix", "clean"):
+            self._narrowed[matrix].append(clean)
+        self._index()
+
+    def _index(self) -> None:
+        results = self.results
+        self.has_figures: Flags = has_figures(results)
+        self.usable: Flags = self.has_figures & ~filled(results.left_out)
+        analyte = np.where(results.surrogate, 0, self.analyte)
+        matrix = np.where(among(results.kind, *codes.OF_OWN_MATRIX), self.matrix, 0)
+        self._series: dict[tuple[int, int, int], dict[str, Indices]] = defaultdict(dict)
+        for at in groups(group_numbers(analyte, matrix, self.technology, results.kind), np.arange(len(results))):
+            key = int(analyte[at[0]]), int(matrix[at[0]]), int(self.technology[at[0]])
+            self._series[key][results.kind[at[0]]] = at
+
+    @cached_property
+    def imported(self) -> NDArray[np.datetime64]:
+        """When each result entered the log, in UTC."""
+        times = [at.astimezone(dt.UTC).replace(tzinfo=None) if at else None for _, at in self._files]
+        return np.array(times, "datetime64[us]")[self._file]
+
+    def of(self, field: FieldOfTesting) -> Field:
+        """By the rules of `tables.log.fields.group_fields`. The names are left empty."""
+        analyte, matrix, technology = field.analyte_id, field.matrix_id, field.technology_id
+        serving = self._series.get((analyte, 0, technology), {})
+        if allowed := self._narrowed.get(matrix):
+            serving = {kind: at[np.isin(self.matrix[at], allowed)] for kind, at in serving.items()}
+        serving = serving | self._series.get((analyte, matrix, technology), {})
+        surrogates = self._series.get((0, matrix, technology))
+        if surrogates and self.usable[serving.get("MIS", _NOTHING)].sum() < FEWEST_RESULTS:
+            serving |= surrogates
+        series, left_out = {}, {}
+        for kind, at in serving.items():
+            usable = self.usable[at]
+            used, others = at[usable], at[~usable]
+            if self.period.latest and len(used) > self.period.latest:
+                used = used[-self.period.latest :]
+                others = others[others > used[0]]
+            if len(used):
+                series[kind] = used
+            if len(others):
+                left_out[kind] = others
+        return Field("", "", "", series, left_out, self.results)
+
+
+def has_figures(results: Results) -> Flags:
+    """Whether each result has what its kind needs, so that it can be used or put back."""
+    no_recovery = among(results.kind, *codes.KNOWN_CONTENT) & np.isnan(results.recovery)
+    no_pair = among(results.kind, *codes.DUPLICATES) & ~(np.minimum(results.result, results.parent) > 0)
+    no_blank = among(results.kind, "blank") & np.isnan(results.result) & ~results.non_detect
+    return np.asarray(~(no_recovery | no_pair | no_blank))
+
+
+def _queries(fields: Sequence[FieldOfTesting], kinds: Collection[str], period: Period) -> list[QuerySet[QCResult]]:
+    if not fields or not kinds:
+        return []
+    results = QCResult.objects.filter(repeated=False, kind__in=kinds)
+    if period.start:
+        results = results.filter(analysed__gte=_seconds(period.start))
+    if period.end:
+        results = results.filter(analysed__lt=_seconds(period.end) + 86_400)
+    own = results.filter(surrogate=False)
+    analytes, technologies = {f.analyte_id for f in fields}, {f.technology_id for f in fields}
+    if len(analytes) + len(technologies) <= bulk.MOST_PARAMETERS:
+        own = own.filter(analyte__in=analytes, technology__in=technologies)
+        results = results.filter(technology__in=technologies)
+    return [own, results.filter(surrogate=True)]
+
+
+def _seconds(day: dt.date) -> int:
+    return (day - dt.date(1970, 1, 1)).days * 86_400
+
+
+def _columns(queries: list[QuerySet[QCResult]]) -> dict[str, Any]:
+    parts: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
+    for query in queries:
+        for columns in bulk.columns_of(query.values_list(*_COLUMNS)):
+            for (name, kind), cells in zip(_COLUMNS.items(), columns, strict=True):
+                if name == "analysed" and None in cells:
+                    cells = tuple(_NO_DATE if cell is None else cell for cell in cells)
+                parts[name].append(Column.of(cells) if kind is Column else np.array(cells, kind))
+    return {
+        name: Column.joined(parts[name]) if kind is Column else np.concatenate([np.zeros(0, kind), *parts[name]])
+        for name, kind in _COLUMNS.items()
+    }
+
+
+def _files(pks: list[int]) -> list[tuple[str, dt.datetime | None]]:
+    files = ImportFile.objects.filter(pk__range=(min(pks, default=0), max(pks, default=0)))
+    found = {pk: (name, at) for pk, name, at in files.values_list("pk", "name", "source__imported_at")}
+    return [found[pk] for pk in pks]

@@ -1,0 +1,63 @@
+"""What a method takes from a field's results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from uncalc.metrology.registry import NAMES
+from uncalc.tables.log.fields import Field
+from uncalc.tables.table import Floats, Indices
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A series of a worksheet."""
+
+    form: str
+    at: Indices
+    """Each point's position in the field's results. Those that are left out become excluded points."""
+    columns: list[list[str]]
+    figures: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Filling:
+    series: dict[str, Taken]
+    settings: dict[str, str] = field(default_factory=dict)
+    document: dict[str, Any] | None = None
+    """The method's keys of the input document, if they are known. Reading the worksheet takes longer."""
+
+
+@dataclass(frozen=True)
+class Drafter:
+    kinds: tuple[str, ...]
+    """The kinds of result that it can use."""
+    fill: Callable[[Field], Filling]
+    """Raises InputError, saying what the field lacks."""
+
+
+@cache
+def drafters() -> dict[str, Drafter]:
+    modules = {name: f"{__package__}.{name}" for name in NAMES}
+    return {name: import_module(module).DRAFTER for name, module in modules.items() if find_spec(module)}
+
+
+def positions(field: Field, kind: str, *needed: Floats) -> Indices:
+    """A kind's results that have these figures, oldest first, with those that are left out for a reason."""
+    at = field.series.get(kind, np.zeros(0, np.int64))
+    if kind in field.left_out:
+        reasoned = [each for each in field.left_out[kind].tolist() if field.results.left_out[each]]
+        at = np.sort(np.concatenate([at, np.array(reasoned, np.int64)]))
+    for figure in needed:
+        at = at[np.isfinite(figure[at])]
+    return at
+
+
+def cells(values: Floats) -> list[str]:
+    """To ten digits, which drops binary residue and nothing that was measured."""
+    return [f"{value:.10g}" for value in (values + 0.0).tolist()]
