@@ -84,7 +84,9 @@ class QCResult(models.Model):
     """One row of a file. See `tables.log.results.Record` for the figures."""
 
     # With constraints, PostgreSQL would take longer to check each row's names than to write the rows.
-    analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
+    analyte = models.ForeignKey(
+        Analyte, models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
     matrix = models.ForeignKey(Matrix, models.PROTECT, related_name="+", db_index=False, db_constraint=False)
     technology = models.ForeignKey(
         Technology, models.PROTECT, related_name="+", db_index=False, db_constraint=False
@@ -135,7 +137,9 @@ class QCResult(models.Model):
 
     @property
     def analysed_at(self) -> dt.datetime | None:
-        return None if self.analysed is None else dt.datetime(1970, 1, 1) + dt.timedelta(seconds=self.analysed)
+        return (
+            None if self.analysed is None else dt.datetime(1970, 1, 1) + dt.timedelta(seconds=self.analysed)
+        )
 
 
 class SavedMapping(models.Model):

@@ -97,7 +97,11 @@ def names_in(read: Results, stored: Results, mapping: Mapping) -> dict[str, list
         for code, first, count in zip(codes, firsts, counts.tolist(), strict=True):
             name, _, before = rows.get(key := name_key(column.texts[code]), (column.texts[code], "", 0))
             rows[key] = (name, spelled[first], before + count)
-        away = [(name, to, 0) for name, to in merged.items() if name_key(name) not in rows and name_key(to) in rows]
+        away = [
+            (name, to, 0)
+            for name, to in merged.items()
+            if name_key(name) not in rows and name_key(to) in rows
+        ]
         listed[part] = sorted([*rows.values(), *away], key=lambda row: row[0].casefold())
     return listed
 
@@ -111,7 +115,9 @@ def _layouts(log: Log) -> list[Layout]:
                 name=source.layout,
                 tables=[],
                 examples={
-                    heading: [shortened(text, 24) for text in column.texts[: _EXAMPLES + 1] if text][:_EXAMPLES]
+                    heading: [shortened(text, 24) for text in column.texts[: _EXAMPLES + 1] if text][
+                        :_EXAMPLES
+                    ]
                     for heading, column in zip(source.headings, source.columns, strict=True)
                 },
                 roles=source.roles,

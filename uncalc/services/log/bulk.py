@@ -31,7 +31,9 @@ def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[A
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
+            cursor.cursor.executemany(
+                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows
+            )
 
 
 def columns_of(query: QuerySet[Any, Any]) -> Iterator[list[tuple[Any, ...]]]:

@@ -80,7 +80,9 @@ def preview(user: User, pk: int, version: int, progress: Progress = unwatched) -
     )
 
 
-def carry_out(user: User, pk: int, version: int, progress: Progress = unwatched, *, remember: bool = True) -> Import:
+def carry_out(
+    user: User, pk: int, version: int, progress: Progress = unwatched, *, remember: bool = True
+) -> Import:
     """`remember` saves the mapping for the next files of the same layouts."""
     with transaction.atomic():
         source = _waiting(user, pk, version)
@@ -172,5 +174,10 @@ def _set_account(source: Import, found: Account) -> None:
 
 
 def _changes(source: Import) -> list[history.Change]:
-    counts = f"{source.used} used, {source.repeated} repeated, {source.left_out} left out, {source.not_qc} not QC"
-    return [*(("File", "", f"{file.name} (SHA-256 {file.sha256})") for file in source.files.all()), ("Rows", "", counts)]
+    counts = (
+        f"{source.used} used, {source.repeated} repeated, {source.left_out} left out, {source.not_qc} not QC"
+    )
+    return [
+        *(("File", "", f"{file.name} (SHA-256 {file.sha256})") for file in source.files.all()),
+        ("Rows", "", counts),
+    ]

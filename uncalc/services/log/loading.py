@@ -82,7 +82,9 @@ class Loaded:
         analyte = np.where(results.surrogate, 0, self.analyte)
         matrix = np.where(among(results.kind, *codes.OF_OWN_MATRIX), self.matrix, 0)
         self._series: dict[tuple[int, int, int], dict[str, Indices]] = defaultdict(dict)
-        for at in groups(group_numbers(analyte, matrix, self.technology, results.kind), np.arange(len(results))):
+        for at in groups(
+            group_numbers(analyte, matrix, self.technology, results.kind), np.arange(len(results))
+        ):
             key = int(analyte[at[0]]), int(matrix[at[0]]), int(self.technology[at[0]])
             self._series[key][results.kind[at[0]]] = at
 
@@ -124,7 +126,9 @@ def has_figures(results: Results) -> Flags:
     return np.asarray(~(no_recovery | no_pair | no_blank))
 
 
-def _queries(fields: Sequence[FieldOfTesting], kinds: Collection[str], period: Period) -> list[QuerySet[QCResult]]:
+def _queries(
+    fields: Sequence[FieldOfTesting], kinds: Collection[str], period: Period
+) -> list[QuerySet[QCResult]]:
     if not fields or not kinds:
         return []
     results = QCResult.objects.filter(repeated=False, kind__in=kinds)
@@ -153,7 +157,9 @@ def _columns(queries: list[QuerySet[QCResult]]) -> dict[str, Any]:
                     cells = tuple(_NO_DATE if cell is None else cell for cell in cells)
                 parts[name].append(Column.of(cells) if kind is Column else np.array(cells, kind))
     return {
-        name: Column.joined(parts[name]) if kind is Column else np.concatenate([np.zeros(0, kind), *parts[name]])
+        name: Column.joined(parts[name])
+        if kind is Column
+        else np.concatenate([np.zeros(0, kind), *parts[name]])
         for name, kind in _COLUMNS.items()
     }
 

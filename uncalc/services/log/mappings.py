@@ -29,5 +29,7 @@ def saved_for(signatures: Collection[str]) -> Mapping:
 def save(signatures: Collection[str], mapping: Mapping) -> None:
     shared = mapping.model_dump(mode="json", exclude={"columns", *_NOT_SAVED}, exclude_defaults=True)
     for signature in signatures:
-        columns = {"columns": {signature: mapping.columns[signature]}} if mapping.columns.get(signature) else {}
+        columns = (
+            {"columns": {signature: mapping.columns[signature]}} if mapping.columns.get(signature) else {}
+        )
         SavedMapping.objects.update_or_create(signature=signature, defaults={"mapping": shared | columns})

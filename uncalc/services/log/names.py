@@ -45,7 +45,9 @@ class Register:
         names = list(names)
         new = {fields.name_key(name): name for name in names if self.find(name) is None}
         manager = self.model._default_manager
-        manager.bulk_create([self.model(name=name, key=key) for key, name in new.items()], ignore_conflicts=True)
+        manager.bulk_create(
+            [self.model(name=name, key=key) for key, name in new.items()], ignore_conflicts=True
+        )
         if new:
             self.names = dict(manager.values_list("pk", "name"))
             self.by_key |= {name_key(name): pk for pk, name in self.names.items()}

@@ -79,7 +79,9 @@ class Proposer:
             return "[]"
         endings = self._endings
         rows = map('","'.join, zip(*map(_escaped, taken.columns), strict=True))
-        points = [f'{{"cells":["{row}"],{endings[at]}' for row, at in zip(rows, taken.at.tolist(), strict=True)]
+        points = [
+            f'{{"cells":["{row}"],{endings[at]}' for row, at in zip(rows, taken.at.tolist(), strict=True)
+        ]
         return f"[{','.join(points)}]"
 
     @cached_property
@@ -94,7 +96,12 @@ class Proposer:
         return [
             f'{reason}"origin":{{"result":{pk},"place":{tables[pair]}, row {row}"{dates[day]}}}}}'
             for reason, pk, pair, row, day in zip(
-                reasons.cells(), self.loaded.ids.tolist(), pairs, results.row.tolist(), day_of.tolist(), strict=True
+                reasons.cells(),
+                self.loaded.ids.tolist(),
+                pairs,
+                results.row.tolist(),
+                day_of.tolist(),
+                strict=True,
             )
         ]
 

@@ -31,7 +31,9 @@ def push(user: User, rows: Iterable[Mapping[str, object]], *, via: str = "the AP
     content = _as_file(rows)
     with changing_the_log():
         earlier = Import.objects.filter(
-            state=Import.State.IMPORTED, files__name=FILE_NAME, files__sha256=hashlib.sha256(content).hexdigest()
+            state=Import.State.IMPORTED,
+            files__name=FILE_NAME,
+            files__sha256=hashlib.sha256(content).hexdigest(),
         )
         if source := earlier.first():
             return Pushed(source, True)

@@ -64,4 +64,6 @@ def series_at(loaded: Loaded, kind: str, at: Indices) -> Series:
             if kind in codes.KNOWN_CONTENT:
                 measured = true * results.recovery[at] / 100
     units = [results.units.texts[code] for code in results.units.codes[at].tolist()]
-    return Series(loaded.ids[at], results.analysed[at], loaded.imported[at], measured, true, deviations, units)
+    return Series(
+        loaded.ids[at], results.analysed[at], loaded.imported[at], measured, true, deviations, units
+    )

@@ -30,7 +30,13 @@ def sorts_in(results: Results) -> set[Sort]:
     own = among(results.kind, *codes.OF_OWN_MATRIX)
     numbers = group_numbers(results.analyte, results.matrix, results.technology, own, results.surrogate)
     return {
-        (results.analyte[at], results.matrix[at], results.technology[at], bool(own[at]), bool(results.surrogate[at]))
+        (
+            results.analyte[at],
+            results.matrix[at],
+            results.technology[at],
+            bool(own[at]),
+            bool(results.surrogate[at]),
+        )
         for at in np.unique(numbers, return_index=True)[1]
     }
 
@@ -38,7 +44,13 @@ def sorts_in(results: Results) -> set[Sort]:
 def stored_sorts(results: QuerySet[QCResult], known: dict[str, Register]) -> set[Sort]:
     analytes, matrices, technologies = (known[part].names for part in MODELS)
     return {
-        (analytes[analyte], matrices[matrix], technologies[technology], kind in codes.OF_OWN_MATRIX, surrogate)
+        (
+            analytes[analyte],
+            matrices[matrix],
+            technologies[technology],
+            kind in codes.OF_OWN_MATRIX,
+            surrogate,
+        )
         for analyte, matrix, technology, kind, surrogate in results.values_list(
             *MODELS, "kind", "surrogate"
         ).distinct()
@@ -48,7 +60,9 @@ def stored_sorts(results: QuerySet[QCResult], known: dict[str, Register]) -> set
 class Scope:
     """What is to change in the fields of testing, once results of these sorts are added or removed."""
 
-    def __init__(self, known: dict[str, Register], added: Collection[Sort] = (), removed: Collection[Sort] = ()) -> None:
+    def __init__(
+        self, known: dict[str, Register], added: Collection[Sort] = (), removed: Collection[Sort] = ()
+    ) -> None:
         self.known = known
         touched = {*added, *removed}
         tests = {(analyte, technology) for analyte, _, technology, *_ in touched}
@@ -66,13 +80,17 @@ class Scope:
         sorts |= stored_sorts(counted, known)
 
         columns = ("analyte__name", "matrix__name", "technology__name")
-        existing = {(a, m, t): pk for pk, a, m, t in fields.values_list("pk", *columns) if concerned((a, m, t))}
+        existing = {
+            (a, m, t): pk for pk, a, m, t in fields.values_list("pk", *columns) if concerned((a, m, t))
+        }
         wanted = [names for names in _called_for(sorts) if concerned(names)]
         unwanted = existing.keys() - set(wanted)
         self.spare: dict[int, Names] = {}
         for batch in batches(unwanted):
             unused = ImportedField.objects.filter(
-                field__in=[existing[names] for names in batch], field__estimates=None, field__target__isnull=True
+                field__in=[existing[names] for names in batch],
+                field__estimates=None,
+                field__target__isnull=True,
             )
             pks = set(unused.values_list("field", flat=True))
             self.spare |= {existing[names]: names for names in batch if existing[names] in pks}
@@ -85,7 +103,9 @@ class Scope:
 
     def apply(self, user: User, reason: str) -> None:
         def keys(names: Names) -> dict[str, int | None]:
-            return {f"{part}_id": self.known[part].find(name) for part, name in zip(MODELS, names, strict=True)}
+            return {
+                f"{part}_id": self.known[part].find(name) for part, name in zip(MODELS, names, strict=True)
+            }
 
         created = FieldOfTesting.objects.bulk_create(FieldOfTesting(**keys(names)) for names in self.new)
         ImportedField.objects.bulk_create(ImportedField(field=field) for field in created)
@@ -93,7 +113,9 @@ class Scope:
         for pk, names in self.spare.items():
             with suppress(ProtectedError):
                 FieldOfTesting(pk=pk).delete()
-                entries.append(history.entry(user, "Removed an unused field of testing", title(names), reason=reason))
+                entries.append(
+                    history.entry(user, "Removed an unused field of testing", title(names), reason=reason)
+                )
         HistoryEntry.objects.bulk_create(entries)
 
 

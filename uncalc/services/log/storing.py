@@ -69,7 +69,10 @@ def write(
         columns = {
             **{name: array[at].tolist() for name, array in arrays.items()},
             **{name: Column(column.texts, column.codes[at]).cells() for name, column in texts.items()},
-            **{name: _or_null(getattr(results, name)[at], ~np.isfinite(getattr(results, name)[at])) for name in _FIGURES},
+            **{
+                name: _or_null(getattr(results, name)[at], ~np.isfinite(getattr(results, name)[at]))
+                for name in _FIGURES
+            },
             "analysed": _or_null(analysed.view(np.int64), np.isnat(analysed)),
             "key": keys[at],
             "judgement": [""] * len(analysed),

@@ -20,7 +20,9 @@ def _fill(field: Field) -> Filling:
     settings = {"units": units} if units and "%" not in units and len(units) <= 60 else {}
     if field.left_out:
         return Filling(series, settings)
-    return Filling(series, settings, {"series": {kind: _given(each) for kind, each in series.items()}, **settings})
+    return Filling(
+        series, settings, {"series": {kind: _given(each) for kind, each in series.items()}, **settings}
+    )
 
 
 def _recoveries(field: Field, kind: str) -> Taken | None:
@@ -29,7 +31,9 @@ def _recoveries(field: Field, kind: str) -> Taken | None:
     if not len(at := positions(field, kind, results.recovery)):
         return None
     recovery, true = results.recovery[at], results.reference[at]
-    measured = results.result[at] - np.where(results.parent_non_detect[at], 0, np.nan_to_num(results.parent[at]))
+    measured = results.result[at] - np.where(
+        results.parent_non_detect[at], 0, np.nan_to_num(results.parent[at])
+    )
     if ((true > 0) & (np.abs(100 * measured - recovery * true) <= 1e-9 * true)).all():
         return Taken("measured", at, [cells(measured), cells(true)])
     return Taken("recoveries", at, [cells(recovery)], {"confirmed": "recoveries"})
