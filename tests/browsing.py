@@ -36,10 +36,10 @@ def page(browser, live_server):
     """The test fails on a script error, a refusal by the security policy or an outside request."""
     context = browser.new_context(base_url=live_server.url, viewport=LAPTOP)
     context.grant_permissions(["clipboard-read", "clipboard-write"])
-    context.set_default_timeout(60_000)
+    context.set_default_timeout(30_000)
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=30_000)
     faults = []
     own = (live_server.url, "data:", "blob:")
     context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))

@@ -9,11 +9,12 @@ Each method has a module of its name in `methods`, which defines PRESENTATION, a
 - `charts.html`: the charts of the third page. The PDF has these and, where it says `in_report`, more.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.registry import method_named
 from uncalc.reports.charts.drawing import Chart
@@ -44,6 +45,24 @@ class Scatter:
 
 
 @dataclass(frozen=True)
+class Trial:
+    """A back-test, and which results it was made on."""
+
+    title: str
+    test: BackTest
+
+
+@dataclass(frozen=True)
+class Spikes:
+    """How a method that rests on one series of spikes is tested on later ones, from their percent deviations."""
+
+    kind: str
+    """The series, as the QC log names it."""
+    scatter: Scatter
+    back_test: Callable[[Sequence[float]], BackTest]
+
+
+@dataclass(frozen=True)
 class Presentation:
     headline: Callable[[AnyEvaluation], str]
     """The estimate in a few words, for a list: `± 23.3 % at 95 %`."""
@@ -53,6 +72,9 @@ class Presentation:
     """By name. Listing them must be quick: one is drawn only when it is fetched."""
     context: Callable[[AnyEvaluation], dict[str, Any]] = lambda evaluation: {}
     """Whatever else the method's templates need, which they find under `view`."""
+    left_out: Callable[[AnyEvaluation], Trial | None] = lambda evaluation: None
+    """The estimate's own results, each tested against the estimate made without it."""
+    spikes: Callable[[AnyEvaluation], Spikes | None] = lambda evaluation: None
 
 
 def presentation_for(method: str) -> Presentation:

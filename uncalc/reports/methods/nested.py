@@ -1,16 +1,19 @@
 """How a nested estimate is shown."""
 
+from functools import partial
 from typing import Any
 
+from uncalc.metrology.checks.reliability import component_evidence
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.nested import TERMS, NestedInput, NestedOutput
 from uncalc.metrology.nested.arithmetic import steps
+from uncalc.metrology.nested.back_test import later_spikes, leave_one_out
 from uncalc.metrology.nested.series import summarise_all
 from uncalc.metrology.nested.terms import LABORATORY
 from uncalc.reports import phrases
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.charts.nested import histograms, partitioning
-from uncalc.reports.presentation import Figure, Presentation, Scatter
+from uncalc.reports.presentation import Figure, Presentation, Scatter, Spikes, Trial
 
 Nested = Evaluation[NestedInput, NestedOutput]
 
@@ -29,6 +32,9 @@ def _context(evaluation: Nested) -> dict[str, Any]:
                 "of": output.series[part.series],
             }
             for name, part in shown.items()
+        ],
+        "indistinct": [
+            name for name, evidence in component_evidence(output).items() if not evidence.distinct
         ],
         "series": [(TERMS[name], figures) for name, figures in output.series.items() if figures.n],
         "factors": [
@@ -68,6 +74,25 @@ def _scatters(evaluation: Nested) -> list[Scatter]:
     ]
 
 
+def _left_out(evaluation: Nested) -> Trial | None:
+    test = leave_one_out(evaluation.input, evaluation.output)
+    kind = TERMS[evaluation.output.prediction.series].short.lower()
+    return Trial(f"Each {kind}, against the estimate made without it", test) if test else None
+
+
+def _spikes(evaluation: Nested) -> Spikes:
+    output = evaluation.output
+    name = output.prediction.series
+    series = output.series[name]
+    return Spikes(name, Scatter(name, series.n, series.sd or 0, series.bias), partial(later_spikes, output))
+
+
 PRESENTATION = Presentation(
-    headline=phrases.expanded_headline, figures=_figures, scatters=_scatters, charts=_charts, context=_context
+    left_out=_left_out,
+    spikes=_spikes,
+    headline=phrases.expanded_headline,
+    figures=_figures,
+    scatters=_scatters,
+    charts=_charts,
+    context=_context,
 )

@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from uncalc.forms.confidence import ConfidenceForm
+from uncalc.metrology.checks.reliability import expanded_range
 from uncalc.models.accounts import Permission
 from uncalc.services.estimates import open_estimate
 from uncalc.services.permissions import require
@@ -24,7 +25,11 @@ def components(request: Request, pk: int) -> HttpResponse:
         form = ConfidenceForm(
             initial=ConfidenceForm.initial_from(opened.entry.settings, opened.estimate.version)
         )
-    context = {"form": form, "chooses_coverage": chooses_coverage(opened.estimate.method)}
+    context = {
+        "form": form,
+        "chooses_coverage": chooses_coverage(opened.estimate.method),
+        "expanded_range": opened.evaluation and expanded_range(opened.evaluation.output),
+    }
     return render(
         request, "estimates/components.html", {**page_context(opened, opened.evaluation), **context}
     )

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from django.http import Http404, HttpResponse, QueryDict
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
-from django.views.decorators.cache import cache_control
 
 from uncalc.errors import InputError
 from uncalc.forms.sample import SampleForm
@@ -16,6 +15,7 @@ from uncalc.services.estimates import OpenEstimate, open_estimate
 from uncalc.services.permissions import require
 from uncalc.services.samples import with_sample
 from uncalc.views.access import Request, allow
+from uncalc.views.charts import chart_response
 from uncalc.views.estimates.showing import page_context, save_settings
 from uncalc.worksheets.common import limit_of
 from uncalc.worksheets.worksheet import worksheet_for
@@ -36,14 +36,9 @@ def result(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Permission.READ)
-@cache_control(private=True, no_cache=True)
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
     _, evaluation = _asked(open_estimate(request.user, pk), request.GET)
-    if not evaluation or not (found := charts_of(evaluation).get(name)):
-        raise Http404("This estimate has no such chart.")
-    # The picture's own styles are inline. It may still run no script and load nothing.
-    policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
-    return HttpResponse(found.svg(), content_type="image/svg+xml", headers=policy)
+    return chart_response(charts_of(evaluation).get(name) if evaluation else None)
 
 
 def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:

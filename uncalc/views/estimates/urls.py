@@ -2,7 +2,16 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from uncalc.metrology.registry import NAMES
-from uncalc.views.estimates import choosing, components, entry, entry_requests, listing, report, result
+from uncalc.views.estimates import (
+    checks,
+    choosing,
+    components,
+    entry,
+    entry_requests,
+    listing,
+    report,
+    result,
+)
 
 
 class MethodName(StringConverter):
@@ -18,9 +27,11 @@ urlpatterns = [
     path("estimates/<int:pk>/", components.components, name="estimate-components"),
     path("estimates/<int:pk>/data/", entry.data, name="estimate-data"),
     path("estimates/<int:pk>/result/", result.result, name="estimate-result"),
+    path("estimates/<int:pk>/checks/", checks.checks, name="estimate-checks"),
     path("estimates/<int:pk>/report.pdf", report.report, name="estimate-report"),
     # What the pages load for themselves. These are not for other programs.
     path("page/estimates/<int:pk>/charts/<slug:name>.svg", result.chart, name="estimate-chart"),
+    path("page/estimates/<int:pk>/checks/<slug:name>.svg", checks.chart, name="check-chart"),
     path("page/estimates/<int:pk>/save/", entry_requests.save, name="entry-save"),
     path("page/entry/<method:method>/create/", entry_requests.create, name="entry-create"),
     path("page/entry/<method:method>/feedback/", entry_requests.feedback, name="entry-feedback"),

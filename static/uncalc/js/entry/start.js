@@ -35,6 +35,8 @@ function followNames(store) {
       store.changed();
     });
     store.on("entry", draw);
+    // A quick hand may have typed here before this script arrived.
+    store.names[part] = input.value || store.names[part];
     draw();
   }
 }

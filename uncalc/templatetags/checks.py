@@ -1,0 +1,34 @@
+"""An estimate's checks, on a page and in the PDF."""
+
+from typing import Any
+
+from django import template
+from django.urls import reverse
+
+from uncalc.reports.charts.back_test import back_test_chart
+from uncalc.reports.charts.drawing import Chart
+from uncalc.reports.checks import Checks, own_checks
+from uncalc.services.checks import for_report
+from uncalc.services.estimates import OpenEstimate
+
+register = template.Library()
+
+
+def _context(checks: Checks | None, chart_address: Any) -> dict[str, Any]:
+    charts = {name: back_test_chart(trial.test) for name, trial in (checks.trials if checks else {}).items()}
+    return {"checks": checks, "charts": charts, "chart_address": chart_address}
+
+
+@register.inclusion_tag("checks/body.html")
+def page_checks(opened: OpenEstimate) -> dict[str, Any]:
+    def address(name: str, chart: Chart) -> str:
+        return reverse("check-chart", args=[opened.estimate.pk, name]) + f"?v={opened.estimate.version}"
+
+    return _context(for_report(opened), address)
+
+
+@register.inclusion_tag("checks/body.html", takes_context=True)
+def report_checks(context: template.Context) -> dict[str, Any]:
+    """A report from the command line has no log behind it, and so only the estimate's own checks."""
+    checks = getattr(context["report"], "checks", None) or own_checks(context["evaluation"])
+    return _context(checks, context["chart_address"])
