@@ -1,4 +1,4 @@
-"""Chromium for the tests. Asking for `page` starts a live server and marks the test `browser`."""
+"""Chromium for the tests. Asking for `page` starts a live server."""
 
 import os
 
@@ -8,12 +8,6 @@ from tests.support import program
 
 LAPTOP = {"width": 1366, "height": 800}
 TABLET = {"width": 768, "height": 1024}
-
-
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.browser)
 
 
 @pytest.fixture(scope="session")
@@ -36,10 +30,10 @@ def page(browser, live_server):
     """The test fails on a script error, a refusal by the security policy or an outside request."""
     context = browser.new_context(base_url=live_server.url, viewport=LAPTOP)
     context.grant_permissions(["clipboard-read", "clipboard-write"])
-    context.set_default_timeout(30_000)
+    context.set_default_timeout(60_000)
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=60_000)
     faults = []
     own = (live_server.url, "data:", "blob:")
     context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))

@@ -60,6 +60,6 @@ def test_the_example_opens_in_one_click_and_every_page_is_accessible_and_fits(pa
     page.get_by_role("link", name="Next: result").click()
     expect(page.locator("#intervals")).to_contain_text("7.7 to 12.3")
     check()
-    page.get_by_role("link", name="Estimates").click()
+    page.get_by_role("link", name="uncalc").click()
     expect(page.get_by_role("cell", name="± 23.3 % at 95 %")).to_be_visible()
     check()

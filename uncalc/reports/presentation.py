@@ -54,7 +54,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Spikes:
-    """How a method that rests on one series of spikes is tested on later ones, from their percent deviations."""
+    """How a method that rests on one series of spikes is tested on later ones, given as deviations."""
 
     kind: str
     """The series, as the QC log names it."""
