@@ -4,7 +4,7 @@ import statistics
 
 import pytest
 
-from tests.support import LAB_FILES, assert_expected, at_path, needs_lab_files, run_uncalc
+from tests.support import LAB_FILES, assert_expected, needs_lab_files, run_uncalc
 
 RESULTS = [90 + n * 7 % 19 for n in range(25)]
 LOG = "\n".join(
@@ -55,9 +55,7 @@ def test_real_exports(tmp_path, folder):
     fields = [f for f in json.loads((LAB_FILES / "expected.json").read_text()) if f["folder"] == folder]
     assert fields
     for field in fields:
-        output, expected = outputs[field["analyte"], field["matrix"], field["technology"]], field["expected"]
-        assert_expected(output, {path: value for path, value in expected.items() if value is not None})
-        assert all(at_path(output, path) is None for path, value in expected.items() if value is None)
+        assert_expected(outputs[field["analyte"], field["matrix"], field["technology"]], field["expected"])
 
 
 @needs_lab_files

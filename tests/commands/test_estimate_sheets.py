@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from pypdf import PdfReader
 
 from tests.support import EXAMPLES, run_uncalc
 from tests.tables.files import COPPER_ROWS, HEADER, xlsx
@@ -14,6 +15,14 @@ def test_the_summary_has_the_figures_of_sop_appendix_c(tmp_path):
     for figure in ("23.3 %", "5.1 %", "10.0 ± 2.3 mg/L", "9.5 ± 2.2 mg/L"):
         assert figure in done.stdout
     assert not (tmp_path / "data").exists()
+
+
+def test_the_report_names_the_field(tmp_path):
+    text = "Copper in Wastewater by ICP\n" + COPPER.read_text()
+    done = run_uncalc("estimate", "-", "--pdf", tmp_path / "out.pdf", stdin=text, data=tmp_path)
+    assert done.returncode == 0, done.stderr
+    first_page = PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
+    assert "Wastewater" in first_page and "23.3" in first_page
 
 
 def test_each_worksheet_is_a_field(tmp_path):

@@ -45,6 +45,13 @@ def sheet_of(lines):
         ["ccv (%), Second source ,LCS % dev,Matrix Spike,FSR,CLR", *LINES[1:]],
         [f"{n or 'Run'},{line}" for n, line in enumerate(LINES)] + ["n,20,20,20,20,20,20"],
         [f"Date,{LINES[0]}"] + [f"{n} Mar 2024,{line}" for n, line in enumerate(LINES[1:], 1)],
+        *(
+            [f"{prefix}{n},{line}" for n, line in enumerate(LINES)]
+            + [f"{label},1,1,1,1,1,1" for label in labels]
+            for prefix in ("Batch ", "R")
+            for labels in (["SD", "n"], ["Avg.", "2s"], ["Gemiddelde"], ["x̄"])
+        ),
+        [f"Analyst,{LINES[0]}"] + [f"AB,{line}" for line in LINES[1:-1]] + [f"SD,{LINES[-1]}"],
         [f"By,{LINES[0]}"] + [f"SD,{line}" for line in LINES[1:]],
         [f"{LINES[0]},Note"] + [f"{line},limit" for line in LINES[1:]],
     ],

@@ -1,5 +1,6 @@
 import datetime as dt
 import io
+import struct
 
 import pytest
 import xlsxwriter
@@ -66,3 +67,17 @@ def test_one_long_text_in_many_cells():
         book.add_worksheet().write_column(0, 0, ["x" * 32_000] * 7_000)
     with pytest.raises(InputError, match="long texts"):
         read_tables(stream.getvalue(), "book")
+
+
+def test_the_stated_size_is_refused_before_anything_is_unpacked():
+    data = bytearray(xlsx([[1]]))
+    struct.pack_into("<I", data, data.index(b"PK\x01\x02") + 24, 3 * 1000**3)
+    with pytest.raises(InputError, match="limit of 2 GB"):
+        read_tables(bytes(data), "book")
+
+
+def test_an_encrypted_archive():
+    data = bytearray(xlsx([[1]]))
+    data[data.index(b"PK\x01\x02") + 8] |= 1
+    with pytest.raises(InputError, match="password"):
+        read_tables(bytes(data), "book")

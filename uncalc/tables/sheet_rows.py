@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -54,7 +54,9 @@ _QUALIFIERS = {
     ),
 }
 _MOST_SUMMARY_ROWS = 12
+_PEOPLE = re.compile(r"(?i)\b(?:analyst|operator|technician|chemist|initials|by)\b")
 _WORD = re.compile(r"[^\W\d_]{3}")
+_read_once = lru_cache(maxsize=4096)(read_cell)
 
 
 @dataclass
@@ -66,7 +68,7 @@ class Row:
 
     @cached_property
     def readings(self) -> list[Reading]:
-        return [read_cell(self.cells[column]) for column in self.series_columns]
+        return [_read_once(self.cells[column]) for column in self.series_columns]
 
     @cached_property
     def has_number(self) -> bool:
@@ -99,16 +101,19 @@ class Sorter:
     def _without_labelled(self, rows: list[Row]) -> list[Row]:
         last = max((row.position for row in rows if row.has_number and not _is_prose(row.first)), default=-1)
         labels = Counter(_shape(row.label) for row in rows if row.has_number)
+        usual = [row.position for row in rows if row.has_number and labels[_shape(row.label)] > 2]
+        last_usual = max(usual, default=self.table.height)
+        of_people = any(_PEOPLE.search(heading) for heading in self.header)
         kept: list[Row] = []
         in_summary = titled = gap = False
         for index, row in enumerate(rows):
             near_end = len(rows) - index <= _MOST_SUMMARY_ROWS
             gap = gap or row.after_gap
-            # A label of words, where the results have numbers, dates or nothing.
-            odd_label = bool(_WORD.search(row.label)) and labels[_shape(row.label)] == 1
-            plain_labels = bool(kept) and not _shape(kept[-1].label)
-            apart = in_summary or gap or not row.label or (plain_labels and labels[_shape(row.label)] == 1)
-            if self._is_summary(row, near_end and apart):
+            # A label unlike any other, below all those that run as the results' labels do.
+            shape = _shape(row.label)
+            alone = bool(shape) and labels[shape] == 1 and not of_people
+            odd_label = alone and row.position > last_usual
+            if self._is_summary(row, near_end and (in_summary or gap or alone or not row.label)):
                 self._leave_out(row, "it is a summary of the results")
                 in_summary, titled = bool(kept), not row.has_number
             elif not row.has_number and _is_note(row, row.position > last):
@@ -118,14 +123,14 @@ class Sorter:
                 gap and row.position > last and _is_prose(row.first)
             ):
                 self._leave_out(row, "it stands among the summaries and notes")
-            elif odd_label and plain_labels and near_end and gap and len(kept) > 2:
+            elif odd_label and near_end and (gap or not re.search(r"\d", row.label)):
                 self._leave_out(row, "it has a label of its own, below the results")
                 in_summary = True
-            elif in_summary and not row.label:
+            elif in_summary and (not row.label or (shape and labels[shape] == 1)):
                 self.problems.append(
                     Problem(
                         self.table.place(row.position),
-                        f"This row ({quoted(row.first)}) is below a summary row, and has no label. "
+                        f"This row ({quoted(row.first)}) is below a summary row, and may be one too. "
                         "Move it up among the results, or delete it.",
                     )
                 )
@@ -174,6 +179,7 @@ class Sorter:
         return rows
 
 
+@lru_cache(maxsize=1024)
 def _shape(label: str) -> str:
     """A label less its running number or date."""
     label = re.sub(r"(?i)\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?=\W*\d)", "", label)
@@ -181,8 +187,9 @@ def _shape(label: str) -> str:
 
 
 def _is_prose(text: str) -> bool:
-    reading = read_cell(text)
-    return bool(_WORD.search(text)) and not (reading.non_detect or re.match(r"#[A-Z]+[/!?]|Err:|=", text))
+    return bool(_WORD.search(text)) and not (
+        _read_once(text).non_detect or re.match(r"#[A-Z]+[/!?]|Err:|=", text)
+    )
 
 
 def _is_note(row: Row, below_results: bool) -> bool:
