@@ -1,0 +1,115 @@
+"""Triggers by which the database itself refuses to alter a record or the history.
+
+They are in no migration, because SQLite alters a table by rebuilding it, which drops its triggers and
+trips over those that mention it. They are lifted before migrating, and written afresh afterwards.
+They stop mistakes and stray scripts. Whoever owns the database can remove them.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from django.db import connection, transaction
+
+PREFIX = "uncalc_guard"
+_RECORD = "An approved estimate cannot be changed or deleted."
+_HISTORY = "The history cannot be changed or deleted."
+_KEPT = {"uncalc_record": _RECORD, "uncalc_issuedreport": _RECORD, "uncalc_historyentry": _HISTORY}
+
+
+class Guard(NamedTuple):
+    table: str
+    event: str
+    condition: str = "TRUE"
+    message: str = _RECORD
+
+    @property
+    def name(self) -> str:
+        return f"{PREFIX}_{self.table.removeprefix('uncalc_')}_{self.event.lower()}"
+
+
+def install() -> None:
+    with transaction.atomic(), connection.cursor() as cursor:
+        lift()
+        if not set(_KEPT) <= set(connection.introspection.table_names()):
+            return  # Migrated back to before there were records.
+        for statement in _for_sqlite() if connection.vendor == "sqlite" else _for_postgresql():
+            cursor.execute(statement)
+
+
+def lift() -> None:
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+            for name in [name for (name,) in cursor.fetchall() if name.startswith(PREFIX)]:
+                cursor.execute(f"DROP TRIGGER {name}")
+        else:
+            cursor.execute(f"DROP FUNCTION IF EXISTS {PREFIX}() CASCADE")
+
+
+@contextmanager
+def lifted() -> Iterator[None]:
+    lift()
+    try:
+        yield
+    finally:
+        install()
+
+
+def _approved(estimate: str) -> str:
+    return f"EXISTS (SELECT 1 FROM uncalc_record WHERE estimate_id = {estimate})"
+
+
+def _guards(differs: str) -> Iterator[Guard]:
+    for table, message in _KEPT.items():
+        yield Guard(table, "UPDATE", message=message)
+        yield Guard(table, "DELETE", message=message)
+    with connection.cursor() as cursor:
+        columns = connection.introspection.get_table_description(cursor, "uncalc_estimate")
+    frozen = [column.name for column in columns if column.name not in ("status", "version", "changed_at")]
+    altered = " OR ".join(f'NEW."{name}" {differs} OLD."{name}"' for name in frozen)
+    moves_on = "OLD.status = 'approved' AND NEW.status IN ('superseded', 'withdrawn')"
+    yield Guard("uncalc_estimate", "UPDATE", f"{_approved('OLD.id')} AND ({altered} OR NOT ({moves_on}))")
+    yield Guard("uncalc_estimate", "DELETE", _approved("OLD.id"))
+    old, new = _approved("OLD.estimate_id"), _approved("NEW.estimate_id")
+    yield Guard("uncalc_qcseries", "INSERT", new)
+    yield Guard("uncalc_qcseries", "UPDATE", f"{old} OR {new}")
+    yield Guard("uncalc_qcseries", "DELETE", old)
+
+
+def _for_sqlite() -> Iterator[str]:
+    guards = list(_guards("IS NOT"))
+    # INSERT OR REPLACE deletes a row without firing its trigger.
+    guards.append(Guard("uncalc_estimate", "INSERT", _approved("NEW.id")))
+    for table, message in _KEPT.items():
+        with connection.cursor() as cursor:
+            key = connection.introspection.get_primary_key_column(cursor, table)
+        guards.append(Guard(table, "INSERT", f"NEW.{key} IN (SELECT {key} FROM {table})", message))
+    for guard in guards:
+        yield (
+            f"CREATE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table} WHEN {guard.condition} "
+            f"BEGIN SELECT RAISE(ABORT, '{guard.message}'); END"
+        )
+
+
+def _for_postgresql() -> Iterator[str]:
+    guards = list(_guards("IS DISTINCT FROM"))
+    guards += [
+        Guard(table, "TRUNCATE", message=message)
+        for table, message in {**_KEPT, "uncalc_qcseries": _RECORD}.items()
+    ]
+    branches = "".join(
+        f"IF TG_NAME = '{guard.name}' THEN IF {guard.condition} THEN "
+        f"RAISE integrity_constraint_violation USING MESSAGE = '{guard.message}'; END IF; END IF; "
+        for guard in guards
+    )
+    yield (
+        f"CREATE FUNCTION {PREFIX}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {branches}"
+        "IF TG_OP = 'DELETE' THEN RETURN OLD; END IF; RETURN NEW; END $$"
+    )
+    for guard in guards:
+        each = "STATEMENT" if guard.event == "TRUNCATE" else "ROW"
+        yield (
+            f"CREATE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table} "
+            f"FOR EACH {each} EXECUTE FUNCTION {PREFIX}()"
+        )
