@@ -1,0 +1,1 @@
+"""Software validation (SOP Appendix D): the worked examples, run on this installation, with no database."""
