@@ -3,7 +3,7 @@ import socket
 
 import pytest
 
-from tests.operations.installation import Browser, link_in
+from tests.operations.installation import Browser, eventually, link_in
 from uncalc.management.commands.serve import names
 
 
@@ -48,6 +48,15 @@ def test_an_upgrade_is_backed_up_and_a_downgrade_refused(install):
     assert "newer version" in desktop.extend(1).run("serve", "--port", "0", status=2)
     desktop.run("restore", backup, "--overwrite")
     desktop.python("from extension import records; records.check()")
+
+
+def test_without_pango_pages_work_and_the_terminal_says_what_to_install(install):
+    desktop = install()
+    (desktop.folder / "weasyprint.py").write_text("raise OSError('cannot load library libpango')")
+    server = desktop.serve()
+    eventually(lambda: "apt install libpango" in server.output())
+    assert Browser(server.address).get("/sign-in/").status == 200
+    assert "Traceback" not in server.output()
 
 
 def test_a_port_in_use_is_named(install):
