@@ -170,13 +170,13 @@ class Narrowing(models.Model):
     """A matrix that has any of these is served only by the standards and blanks of those clean matrices."""
 
     matrix = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
-    clean = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
+    clean_matrix = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["matrix", "clean"], name="one_narrowing")]
+        constraints = [models.UniqueConstraint(fields=["matrix", "clean_matrix"], name="one_narrowing")]
 
     def __str__(self) -> str:
-        return f"{self.matrix} by {self.clean}"
+        return f"{self.matrix} by {self.clean_matrix}"
 
 
 class ImportedField(models.Model):
@@ -193,7 +193,7 @@ class LogDraft(models.Model):
 
     estimate = models.OneToOneField(Estimate, models.CASCADE, primary_key=True, related_name="+")
     version = models.PositiveIntegerField(help_text="The estimate's, while nobody has changed it by hand.")
-    fingerprint = models.CharField(max_length=64)
+    fingerprint = models.CharField(max_length=64)  # Of its series as the log gave them.
 
     def __str__(self) -> str:
         return str(self.estimate)

@@ -14,7 +14,7 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.log import Import
 from uncalc.services import history
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.log import files, mappings, names, scope, storing
+from uncalc.services.log import files, mappings, names, scope, storing, watching
 from uncalc.services.log.account import Account, account_of, names_in
 from uncalc.services.log.bulk import changing_the_log
 from uncalc.services.permissions import require
@@ -109,6 +109,8 @@ def carry_out(
         _set_account(source, plan.account)
         source.save()
         history.record(user, "Imported QC results", source, _changes(source))
+    progress(0.97, "Checking the estimates in force")
+    watching.after_change()
     return source
 
 

@@ -71,7 +71,7 @@ class Loaded:
             **found,
         )
         self._narrowed: dict[int, list[int]] = defaultdict(list)
-        for matrix, clean in Narrowing.objects.values_list("matrix", "clean"):
+        for matrix, clean in Narrowing.objects.values_list("matrix", "clean_matrix"):
             self._narrowed[matrix].append(clean)
         self._index()
 

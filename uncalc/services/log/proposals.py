@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -40,9 +41,23 @@ class Proposal:
 
     @property
     def fingerprint(self) -> str:
-        forms = [(key, taken.form, taken.figures) for key, taken in self.filling.series.items()]
-        text = "".join([repr((self.method, self.filling.settings, forms)), *self.points.values()])
-        return hashlib.sha256(text.encode()).hexdigest()
+        return _digest((key, t.form, t.figures, self.points[key]) for key, t in self.filling.series.items())
+
+
+def fingerprint(entry: Entry) -> str:
+    """That of the proposal which has these series."""
+    return _digest(
+        (key, series.form, series.figures, json.dumps(points, separators=(",", ":")))
+        for key, series in entry.series.items()
+        for points in [[point.model_dump(exclude_defaults=True) for point in series.points]]
+    )
+
+
+def _digest(series: Iterable[tuple[str, str, dict[str, str], str]]) -> str:
+    texts = sorted(
+        f"{key} {form} {sorted(figures.items())} {points}" for key, form, figures, points in series
+    )
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
 def proposals(field: FieldOfTesting, period: Period = EVERYTHING) -> dict[str, Proposal]:
@@ -108,7 +123,7 @@ class Proposer:
 
 def as_sentence(reason: str) -> str:
     """An import's reasons are clauses, which start in lower case. `pH drifted` stays as it is."""
-    return reason[0].upper() + reason[1:] if reason.partition(" ")[0].islower() else reason
+    return reason[:1].upper() + reason[1:] if reason.partition(" ")[0].islower() else reason
 
 
 def _escaped(column: list[str]) -> list[str]:

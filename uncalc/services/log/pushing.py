@@ -38,7 +38,12 @@ def push(user: User, rows: Iterable[Mapping[str, object]], *, via: str = "the AP
         if source := earlier.first():
             return Pushed(source, True)
         saved = mappings.saved_for({find_sources([Table.of([HEADINGS])])[0].signature})
-        fixed = {"columns": {}, "decimal_mark": ".", "date_order": None, "recoveries": "percentages"}
+        fixed: dict[str, object] = {
+            "columns": {},
+            "decimal_mark": ".",
+            "date_order": None,
+            "recoveries": "percentages",
+        }
         source = importing.import_files(user, [(FILE_NAME, content)], saved.model_copy(update=fixed), via=via)
         # Nobody sees a preview of these rows, so a code that is in question is a fault.
         if (account := importing.account(source)) and account.questions:
