@@ -1,0 +1,41 @@
+"""What makes an estimate due before its time: a major change, or later results that contradict it."""
+
+from django.db import models
+from django.utils import timezone
+
+from uncalc.models.accounts import User
+from uncalc.models.estimates import Estimate
+from uncalc.models.fields import FieldOfTesting
+
+
+class MajorChange(models.Model):
+    """SOP 8.4. A field is due until an estimate is approved after this was recorded."""
+
+    class Kind(models.TextChoices):
+        PERSONNEL = "personnel"
+        INSTRUMENT = "instrument"
+        PROCEDURE = "procedure"
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    description = models.TextField()
+    recorded_at = models.DateTimeField(default=timezone.now)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    fields = models.ManyToManyField(FieldOfTesting, related_name="major_changes")
+
+    class Meta:
+        ordering = ["-recorded_at"]
+
+    def __str__(self) -> str:
+        return f"Change of {self.kind}: {self.description}"
+
+
+class Watch(models.Model):
+    """What the results since an estimate in force say about it. It is worked out from the log, and is no record."""
+
+    estimate = models.OneToOneField(Estimate, models.PROTECT, primary_key=True, related_name="watch")
+    data_end = models.DateField(help_text="Results analysed after this day are later than the estimate.")
+    mark = models.CharField(max_length=10, blank=True, help_text="clear, possible, or empty.")
+    statement = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.statement

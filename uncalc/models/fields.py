@@ -13,6 +13,15 @@ def name_key(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def matching_names(search: str, through: str = "") -> models.Q:
+    """Fields of testing whose names hold every word. `through` is the path to the field, such as `field__`."""
+    match = models.Q()
+    for key in map(name_key, search.split()[:10]):
+        parts = ((f"{through}{part}__key__contains", key) for part in ("analyte", "matrix", "technology"))
+        match &= models.Q(*parts, _connector=models.Q.OR)
+    return match
+
+
 class Named(models.Model):
     name = models.CharField(max_length=NAME_LENGTH)
     key = models.TextField(unique=True, editable=False)
@@ -48,6 +57,7 @@ class FieldOfTesting(models.Model):
     matrix = models.ForeignKey(Matrix, models.PROTECT, related_name="fields")
     technology = models.ForeignKey(Technology, models.PROTECT, related_name="fields")
     target = models.JSONField(null=True, blank=True, help_text="The `target` of its input documents.")
+    retired = models.BooleanField(default=False, db_default=False, help_text="Out of the annual review.")
 
     class Meta:
         verbose_name_plural = "fields of testing"

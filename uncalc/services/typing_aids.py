@@ -19,11 +19,12 @@ MOST_FAULTS_MARKED = 2000
 
 def feedback(method: str, entry: Entry) -> dict[str, Any]:
     """The layout to draw, each series' statistics, the faults to mark, and the estimate if there is one."""
-    assessment = assess(method, entry)
+    worksheet = worksheet_for(method)
+    assessment = assess(method, worksheet.while_typing(entry))
     reader, evaluation = assessment.reader, assessment.evaluation
     started = any(entry.settings.values()) or not all(series.is_blank for series in entry.series.values())
     return {
-        "layout": asdict(reader.layout),
+        "layout": asdict(worksheet.layout(entry)),
         "started": started,
         "faults": [asdict(fault) for fault in assessment.faults[:MOST_FAULTS_MARKED]] if started else [],
         "questions": [asdict(question) for question in assessment.questions],

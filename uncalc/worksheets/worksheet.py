@@ -35,6 +35,8 @@ class Worksheet:
     """Where the columns of a pasted or uploaded table with headings belong."""
     takes_result: Callable[[Entry], bool] = lambda entry: True
     """Whether the third page asks for a sample's result."""
+    while_typing: Callable[[Entry], Entry] = lambda entry: entry
+    """The entry without whatever is too slow to calculate at each keystroke."""
     script: str = "uncalc/js/entry/page.js"
     """The static file that draws the entry page."""
 
