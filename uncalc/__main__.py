@@ -1,5 +1,6 @@
 """The `uncalc` program."""
 
+import gc
 import io
 import os
 import sys
@@ -37,6 +38,8 @@ def main() -> None:
     elif command == "--version":
         print(f"uncalc {__version__}")
     elif command in STANDALONE_COMMANDS:
+        # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
+        gc.set_threshold(200_000)
         import_module(f"uncalc.management.commands.{command}").Command().run_from_argv(arguments)
     else:
         from django.core.management import execute_from_command_line

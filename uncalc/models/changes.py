@@ -30,7 +30,7 @@ class MajorChange(models.Model):
 
 
 class Watch(models.Model):
-    """What the results since an estimate in force say about it. It is worked out from the log, and is no record."""
+    """What later results say about an estimate in force. It is worked out from the log, and is no record."""
 
     estimate = models.OneToOneField(Estimate, models.PROTECT, primary_key=True, related_name="watch")
     data_end = models.DateField(help_text="Results analysed after this day are later than the estimate.")

@@ -14,7 +14,7 @@ def name_key(name: str) -> str:
 
 
 def matching_names(search: str, through: str = "") -> models.Q:
-    """Fields of testing whose names hold every word. `through` is the path to the field, such as `field__`."""
+    """Fields of testing whose names hold every word. `through` leads to the field: `field__`."""
     match = models.Q()
     for key in map(name_key, search.split()[:10]):
         parts = ((f"{through}{part}__key__contains", key) for part in ("analyte", "matrix", "technology"))

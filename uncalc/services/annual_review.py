@@ -145,7 +145,7 @@ class AnnualReview:
         return [found[pk] for pk in ids if pk in found]
 
     def _estimates(self, ids: list[int]) -> tuple[dict[int, list[Past]], dict[int, tuple[int, str]]]:
-        """Each field's estimates that are or were in force, oldest first, and its newest one in the making."""
+        """Each field's estimates that are or were in force, oldest first, and its newest in the making."""
         statuses = [
             Status.APPROVED,
             Status.SUPERSEDED,

@@ -36,7 +36,7 @@ def target_text(target: dict[str, Any] | None) -> str:
 
 @transaction.atomic
 def set_target(user: User, pk: int, target: dict[str, Any] | None) -> None:
-    """Estimates in the making are judged against it at once. A record keeps the target it was approved with."""
+    """Estimates in the making are judged against it at once. A record keeps the target it had."""
     field = _to_change(user, pk)
     before = target_text(field.target)
     field.target = validated(Target, target).model_dump(exclude_none=True) if target else None
@@ -67,7 +67,7 @@ def set_retired(user: User, pk: int, retired: bool, reason: str) -> None:
 
 @transaction.atomic
 def rename(user: User, pk: int, seen: Names, names: Names) -> None:
-    """Rename a field's analyte, matrix or technology, in every field that has it. Records keep their names."""
+    """Rename an analyte, matrix or technology, in every field that has it. Records keep their names."""
     field = _to_change(user, pk)
     if problems := name_problems(names):
         raise InputError(problems)
