@@ -7,7 +7,8 @@ from pypdf import PdfWriter
 
 from tests.estimating import draft
 from uncalc.models.estimates import Estimate
-from uncalc.reports.pdf import ATTACHMENT, render_reports
+from uncalc.reports.attachment import ATTACHMENT
+from uncalc.reports.pdf import render_reports
 from uncalc.services import records, review
 
 JUSTIFICATION = "The warnings were looked into, and do not bear on the method's use."

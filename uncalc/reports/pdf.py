@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from django.template.loader import render_to_string
 
 from uncalc import __version__
+from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.engine import require_libraries, to_pdf
-from uncalc.reports.presentation import results_context
+from uncalc.reports.presentation import presentation_for, results_context
 from uncalc.reports.raw_data import raw_data_context
 from uncalc.reports.report import Report
-
-ATTACHMENT = "estimate.json"
 
 
 def render_reports(reports: Sequence[Report]) -> bytes:
@@ -32,6 +31,7 @@ def report_html(report: Report) -> str:
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
             "in_report": True,
             "report": report,
+            "headline": presentation_for(report.evaluation.method.name).headline(report.evaluation),
             "laboratory": report.laboratory,
             "logo": logo and inline("image/png", logo),
             "version": __version__,

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from uncalc import __version__
 from uncalc.metrology.evaluation import Evaluation
-from uncalc.reports.fingerprint import fingerprint_of
+from uncalc.reports.attachment import fingerprint_of
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import entry_from
 

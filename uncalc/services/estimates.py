@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
+from uncalc.models.fields import name_key
 from uncalc.models.records import Record
 from uncalc.services import records
-from uncalc.services.fields import Names
+from uncalc.services.fields import PARTS, Names
 from uncalc.services.permissions import require
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import assess
+
+MOST_WORDS = 10
 
 
 def visible_to(user: User) -> QuerySet[Estimate]:
@@ -27,6 +30,16 @@ def visible_to(user: User) -> QuerySet[Estimate]:
     if user.may(Permission.PREPARE):
         return estimates
     return estimates.filter(status__in=[Status.APPROVED, Status.SUPERSEDED])
+
+
+def matching(estimates: QuerySet[Estimate], search: str) -> QuerySet[Estimate]:
+    """Those with every word in their field's names, or as their number."""
+    for word in search.replace("\0", "").split()[:MOST_WORDS]:
+        match, number = Q(), word.rpartition("-")[2]
+        for part in PARTS:
+            match |= Q(**{f"field__{part}__key__contains": name_key(word)})
+        estimates = estimates.filter(match | Q(pk=number) if number.isdecimal() and len(number) < 10 else match)
+    return estimates
 
 
 def entry_of(estimate: Estimate) -> Entry:

@@ -3,7 +3,7 @@
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.pdf import render_reports
 from uncalc.reports.report import Letterhead, Report
-from uncalc.services import records
+from uncalc.services import checks, records
 from uncalc.services.estimates import OpenEstimate
 
 
@@ -27,6 +27,7 @@ def draft_report(opened: OpenEstimate) -> Report:
         opened.entry,
         letterhead(),
         str(opened.estimate.prepared_by),
+        checks=checks.for_report(opened),
     )
 
 

@@ -21,13 +21,14 @@ from uncalc.reports.pdf import render_reports
 from uncalc.reports.report import Approval, Report
 from uncalc.services import history, records
 from uncalc.services.conflicts import ConflictError, locked
-from uncalc.services.drafts import copy_figures
+from uncalc.services.drafts import copy_figures, create_draft
 from uncalc.services.estimates import open_estimate, opened_by
 from uncalc.services.permissions import require
 from uncalc.services.reporting import draft_report
 
 SUBMITTED, RETURNED = "Submitted for review", "Returned to the analyst"
 COMMENT_LENGTH = 4000
+_JUSTIFY = "It has warnings, so approving it needs a written justification."
 
 
 @transaction.atomic
@@ -66,7 +67,15 @@ def withdraw(user: User, pk: int, version: int, reason: str, *, at: datetime | N
         require(user, Permission.REVIEW)
         _at_step(estimate, Status.APPROVED, "withdrawn")
     reason = _written(reason, "Say why it is withdrawn.")
-    return _move(user, estimate, Status.WITHDRAWN, "Withdrew", reason, at)
+    return _move(user, estimate, Status.WITHDRAWN, "Withdrew the estimate", reason, at)
+
+
+def start_from(user: User, pk: int) -> Estimate:
+    """A new draft with an estimate's choices and data, in its field as that is now named."""
+    require(user, Permission.PREPARE)
+    opened = open_estimate(user, pk)
+    source = opened.estimate
+    return create_draft(user, source.field.names, source.method, opened.entry, reason=f"Started from {source}.")
 
 
 def as_seen(estimate: Estimate, in_force: Estimate | None) -> str:
@@ -95,7 +104,7 @@ def approve(
     earlier = _check(user, opened.estimate, seen)
     draft = draft_report(opened)
     warned = draft.evaluation.output.warnings
-    justification = _written(justification, "It has warnings. Say why it is fit for use." if warned else "")
+    justification = _written(justification, _JUSTIFY if warned else "")
     submission = opened.estimate.history.filter(action=SUBMITTED).latest("id")
     approval = Approval(
         submitted_at=submission.at,

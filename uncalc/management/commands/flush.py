@@ -13,7 +13,7 @@ class Command(flush.Command):
     help = "Refused: records cannot be deleted."
 
     def handle(self, **options: Any) -> None:
-        if self._called_from_command_line:
+        if self._called_from_command_line:  # type: ignore[attr-defined]
             raise CommandError(
                 "Records cannot be deleted. To start afresh, use a new data folder or database.",
                 returncode=BAD_INPUT,

@@ -5,6 +5,7 @@ from django.shortcuts import render
 
 from uncalc.errors import InputError, UnavailableError
 from uncalc.models.accounts import Permission
+from uncalc.models.estimates import Status
 from uncalc.services.estimates import open_estimate
 from uncalc.services.reporting import report_pdf
 from uncalc.views.access import Request, allow
@@ -15,10 +16,12 @@ from uncalc.views.estimates.showing import page_context
 @allow(Permission.READ)
 def report(request: Request, pk: int) -> HttpResponse:
     opened = open_estimate(request.user, pk)
+    estimate = opened.estimate
+    # The bytes of an issued report never change, so its name is the only place to say that it has lapsed.
+    lapsed = estimate.status if estimate.status in (Status.SUPERSEDED, Status.WITHDRAWN) else ""
     try:
-        return download(
-            report_pdf(opened), "application/pdf", file_name(f"{opened.estimate} {opened.title}", ".pdf")
-        )
+        name = file_name(f"{estimate} {lapsed} {opened.title}", ".pdf")
+        return download(report_pdf(opened), "application/pdf", name)
     except InputError as error:
         refusal, status = {"errors": error.messages}, 409
     except UnavailableError as error:

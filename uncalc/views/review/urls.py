@@ -1,1 +1,21 @@
-urlpatterns: list = []
+from django.urls import path
+
+from uncalc.views.review import history, issued, queues, steps, tab
+
+urlpatterns = [
+    path("estimates/<int:pk>/review/", tab.review, name="estimate-review"),
+    path("estimates/<int:pk>/submit/", steps.submit, name="estimate-submit"),
+    path("estimates/<int:pk>/take-back/", steps.take_back, name="estimate-take-back"),
+    path("estimates/<int:pk>/return/", steps.return_to_analyst, name="estimate-return"),
+    path("estimates/<int:pk>/approve/", steps.approve, name="estimate-approve"),
+    path("estimates/<int:pk>/withdraw/", steps.withdraw, name="estimate-withdraw"),
+    path("estimates/<int:pk>/next/", steps.start_next, name="estimate-next"),
+    path("review/", queues.to_review, name="review-queue"),
+    path("review/drafts/", queues.to_submit, name="review-drafts"),
+    path("history/", history.search, name="history"),
+    path("history/<int:pk>/", history.entry, name="history-entry"),
+    path("reports/check/", issued.check, name="verify-report"),
+    path("reports/in-force.zip", issued.archive, name="reports-archive"),
+    # What the pages load for themselves. These are not for other programs.
+    path("page/review/batch/", queues.carry_on, name="review-batch"),
+]

@@ -1,0 +1,70 @@
+"""An estimate's Review tab: its record, its comparison, what can be done next, and its history."""
+
+from django.core.paginator import Paginator
+from django.forms import Form
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+
+from uncalc.forms.review import ApproveForm, ReturnForm, StepForm, SubmitForm, WithdrawForm
+from uncalc.models.accounts import Permission
+from uncalc.models.estimates import Status
+from uncalc.models.laboratory import Laboratory
+from uncalc.services.dossiers import Dossier
+from uncalc.services.estimates import open_estimate
+from uncalc.services.review import SUBMITTED, submitted_by
+from uncalc.views.access import Request, allow
+from uncalc.views.estimates.showing import page_context
+
+HISTORY_PAGE = 25
+FORMS: dict[str, type[Form]] = {
+    "submit": SubmitForm,
+    "take_back": StepForm,
+    "return": ReturnForm,
+    "approve": ApproveForm,
+    "withdraw": WithdrawForm,
+}
+
+
+@allow(Permission.READ)
+@never_cache
+def review(request: Request, pk: int) -> HttpResponse:
+    return review_page(request, pk)
+
+
+def review_page(request: Request, pk: int, step: str = "", errors: list[str] | None = None) -> HttpResponse:
+    """After a refused `step`, the page shows the estimate as it now is, and keeps the comment typed."""
+    opened = open_estimate(request.user, pk)
+    estimate, dossier = opened.estimate, Dossier(request.user, opened)
+    typed = request.POST.get("comment", "")
+    shown = {"version": estimate.version, "seen": dossier.seen}
+    forms = {
+        name: form(auto_id=f"{name}-%s", initial={**shown, "comment": typed if name == step else ""})
+        for name, form in FORMS.items()
+    }
+    if dossier.warnings and isinstance(forms["approve"], ApproveForm):
+        forms["approve"].ask_for_justification()
+    offered = _offered(request, dossier)
+    context = {
+        "dossier": dossier,
+        "forms": {name: forms[name] for name in offered},
+        "step": step,
+        "errors": errors,
+        "unplaced_comment": typed if step not in offered else "",
+        "submission": estimate.history.filter(action=SUBMITTED).first(),
+        "page": Paginator(estimate.history.order_by("-id"), HISTORY_PAGE).get_page(request.GET.get("page")),
+    }
+    return render(request, "review/tab.html", {**page_context(opened, opened.evaluation), **context})
+
+
+def _offered(request: Request, dossier: Dossier) -> list[str]:
+    user, estimate = request.user, dossier.opened.estimate
+    prepares, reviews = user.may(Permission.PREPARE), user.may(Permission.REVIEW)
+    if estimate.status == Status.DRAFT:
+        possible = {"submit": prepares and not dossier.obstacles, "withdraw": prepares}
+    elif estimate.status == Status.SUBMITTED:
+        barred = bool(dossier.obstacles) or (dossier.own_work and not Laboratory.current().self_approval)
+        possible = {"approve": reviews and not barred, "return": reviews, "take_back": submitted_by(user, estimate)}
+    else:
+        possible = {"withdraw": reviews and estimate.status == Status.APPROVED}
+    return [name for name, is_possible in possible.items() if is_possible]
