@@ -12,7 +12,9 @@ from uncalc.services import passwords
 from uncalc.services.review import COMMENT_LENGTH
 
 REPORT_BYTES = 100 * 1000**2
-_STALE = dict.fromkeys(["required", "invalid"], "The page was incomplete. Look at it again, and try once more.")
+_STALE = dict.fromkeys(
+    ["required", "invalid"], "The page was incomplete. Look at it again, and try once more."
+)
 
 
 def sentences(form: forms.Form) -> list[str]:
@@ -69,7 +71,9 @@ class ApproveForm(PasswordForm):
 
     def ask_for_justification(self) -> None:
         self.fields["comment"] = _comment(
-            "Justification", "Say why the estimate is fit for use despite its warnings. The report prints this.", "Write a justification."
+            "Justification",
+            "Say why the estimate is fit for use despite its warnings. The report prints this.",
+            "Write a justification.",
         )
 
 
@@ -104,7 +108,9 @@ class HistorySearchForm(forms.Form):
 
 
 class ReportFileForm(forms.Form):
-    file = forms.FileField(label="The report's PDF", widget=forms.FileInput({"accept": ".pdf,application/pdf"}))
+    file = forms.FileField(
+        label="The report's PDF", widget=forms.FileInput({"accept": ".pdf,application/pdf"})
+    )
 
     def clean_file(self) -> UploadedFile:
         file: UploadedFile = self.cleaned_data["file"]

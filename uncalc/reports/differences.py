@@ -66,11 +66,15 @@ class _Walk(Findings):
         elif isinstance(old, str) and isinstance(new, str) and self._reworded(key, old, new):
             self.remarks.append(f"{path} is worded differently now: {_shown(new)}")
         else:
-            self.differences.append(f"{path} is {_shown(old)} in the report, and recomputes as {_shown(new)}.")
+            self.differences.append(
+                f"{path} is {_shown(old)} in the report, and recomputes as {_shown(new)}."
+            )
 
     def _equal(self, old: Any, new: Any) -> bool:
         if _is_number(old) and _is_number(new):
-            return abs(old) < 1e308 and math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=self.residue)
+            return abs(old) < 1e308 and math.isclose(
+                old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=self.residue
+            )
         return type(old) is type(new) and old == new
 
     def _reworded(self, key: str, old: str, new: str) -> bool:
@@ -97,7 +101,9 @@ class _Walk(Findings):
         unmatched = list(new)
         noted = self.differences if self.same_version else self.remarks
         for position, notice in enumerate(old):
-            alike = [one for one in unmatched if isinstance(notice, dict) and one["code"] == notice.get("code")]
+            alike = [
+                one for one in unmatched if isinstance(notice, dict) and one["code"] == notice.get("code")
+            ]
             if alike:
                 twin = notice if notice in alike else alike[0]
                 unmatched.remove(twin)

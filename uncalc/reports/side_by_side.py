@@ -110,7 +110,9 @@ def _difference(before: Figure | None, after: Figure | None) -> str:
     if not (change := after.value - before.value):
         return "None"
     size = rounding.percent(abs(change)) if after.units == "%" else rounding.significant(abs(change))
-    return ("+" if change > 0 else "-") + rounding.with_units(size, "points" if after.units == "%" else after.units)
+    return ("+" if change > 0 else "-") + rounding.with_units(
+        size, "points" if after.units == "%" else after.units
+    )
 
 
 def _tested(before: Scatter, after: Scatter) -> SeriesChange:

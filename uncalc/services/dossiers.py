@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
@@ -99,7 +99,7 @@ def drafts(user: User, search: str = "") -> QuerySet[Estimate]:
 
 def ready(found: QuerySet[Estimate]) -> QuerySet[Estimate]:
     """Those of `drafts` that give an estimate and have no comment waiting to be acted on."""
-    return found.exclude(headline="").exclude(last_action=review.RETURNED)
+    return found.exclude(headline="").exclude(Q(last_action=review.RETURNED))
 
 
 def standing_comment(estimate: Estimate) -> HistoryEntry | None:

@@ -38,7 +38,9 @@ def matching(estimates: QuerySet[Estimate], search: str) -> QuerySet[Estimate]:
         match, number = Q(), word.rpartition("-")[2]
         for part in PARTS:
             match |= Q(**{f"field__{part}__key__contains": name_key(word)})
-        estimates = estimates.filter(match | Q(pk=number) if number.isdecimal() and len(number) < 10 else match)
+        estimates = estimates.filter(
+            match | Q(pk=number) if number.isdecimal() and len(number) < 10 else match
+        )
     return estimates
 
 

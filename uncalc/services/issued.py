@@ -29,7 +29,9 @@ class Recognition:
     @property
     def ended(self) -> Estimate | None:
         """The estimate, if it is no longer in force. It last changed when it ceased to be."""
-        return self.record.estimate if self.record and self.record.estimate.status != Status.APPROVED else None
+        return (
+            self.record.estimate if self.record and self.record.estimate.status != Status.APPROVED else None
+        )
 
     @property
     def in_force_now(self) -> Estimate | None:
@@ -50,7 +52,7 @@ def recognise(user: User, pdf: bytes, name: str) -> Recognition:
         return Recognition(False, why_not="It is a draft: it records no approval.")
     number = str(attachment.get("number"))
     key = number.rpartition("-")[2]
-    record = issued.filter(pk=key).first() if key.isdecimal() and len(key) < 10 else None
+    record = issued.filter(pk=int(key)).first() if key.isdecimal() and len(key) < 10 else None
     if record and record.estimate.number == number:
         return Recognition(False, record)
     return Recognition(False, why_not="No report with its number was issued here.")

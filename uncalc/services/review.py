@@ -75,7 +75,9 @@ def start_from(user: User, pk: int) -> Estimate:
     require(user, Permission.PREPARE)
     opened = open_estimate(user, pk)
     source = opened.estimate
-    return create_draft(user, source.field.names, source.method, opened.entry, reason=f"Started from {source}.")
+    return create_draft(
+        user, source.field.names, source.method, opened.entry, reason=f"Started from {source}."
+    )
 
 
 def as_seen(estimate: Estimate, in_force: Estimate | None) -> str:

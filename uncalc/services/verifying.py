@@ -44,7 +44,9 @@ def attachments_in(content: bytes, name: str) -> list[dict[str, Any]]:
     given = parse_json(content, place)
     attachments = given if isinstance(given, list) and given else [given]
     for one in attachments:
-        if not isinstance(one, dict) or not all(isinstance(one.get(key), dict) for key in ("input", "output")):
+        if not isinstance(one, dict) or not all(
+            isinstance(one.get(key), dict) for key in ("input", "output")
+        ):
             raise InputError.at(place, 'must hold an "input" and an "output" document.')
     return attachments
 
@@ -80,12 +82,13 @@ def _check_fingerprint(attachment: dict[str, Any], verdict: Verdict) -> None:
     if "fingerprint" not in attachment and "approval" not in attachment:
         verdict.standing = "It records no approval, and so has no fingerprint."
     elif attachment.get("fingerprint") != fingerprint_of(attachment):
-        verdict.differences.append("The fingerprint does not match: the attachment was changed after approval.")
+        verdict.differences.append(
+            "The fingerprint does not match: the attachment was changed after approval."
+        )
     else:
         who, when = (_text(attachment.get("approval"), key) for key in ("approved_by", "approved_at"))
-        verdict.standing = (
-            f"It records approval by {who} at {when}, and matches its fingerprint {attachment['fingerprint']}."
-        )
+        verdict.standing = f"It records approval by {who} at {when}, and matches its fingerprint, "
+        verdict.standing += f"{attachment['fingerprint']}."
 
 
 def _against_pages(

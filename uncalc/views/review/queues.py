@@ -43,7 +43,9 @@ def to_review(request: Request) -> HttpResponse:
         waiting = waiting.filter(warnings=0) if show == "clear" else waiting.exclude(warnings=0)
     page = Paginator(waiting, PAGE_LENGTH).get_page(request.GET.get("page"))
     self_approval = Laboratory.current().self_approval
-    rows = [_row(request, dossiers.Dossier(request.user, opened_by(request.user, e)), self_approval) for e in page]
+    rows = [
+        _row(request, dossiers.Dossier(request.user, opened_by(request.user, e)), self_approval) for e in page
+    ]
     context = {"page": page, "rows": rows, "show": show, "errors": errors, "form": PasswordForm()}
     return render(request, "review/queue.html", {**context, "any_tickable": any(r["tickable"] for r in rows)})
 

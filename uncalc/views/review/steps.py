@@ -1,4 +1,4 @@
-"""What the Review tab's buttons post to. Opened any other way, as after signing in again, they show the tab."""
+"""What the Review tab's buttons post to. A visit, as after signing in again, shows the tab."""
 
 from collections.abc import Callable
 from typing import Any

@@ -64,7 +64,11 @@ def _offered(request: Request, dossier: Dossier) -> list[str]:
         possible = {"submit": prepares and not dossier.obstacles, "withdraw": prepares}
     elif estimate.status == Status.SUBMITTED:
         barred = bool(dossier.obstacles) or (dossier.own_work and not Laboratory.current().self_approval)
-        possible = {"approve": reviews and not barred, "return": reviews, "take_back": submitted_by(user, estimate)}
+        possible = {
+            "approve": reviews and not barred,
+            "return": reviews,
+            "take_back": submitted_by(user, estimate),
+        }
     else:
         possible = {"withdraw": reviews and estimate.status == Status.APPROVED}
     return [name for name, is_possible in possible.items() if is_possible]
