@@ -19,7 +19,7 @@ def figures(given: CcilInput) -> CcilOutput:
     low_spikes, blanks = steps.low_series(given.low_spikes, risk), steps.low_series(given.blanks, risk)
     s0, s0_from, s0_degrees = steps.near_zero(low_spikes, blanks)
     blank = steps.significant_blank(blanks, s0)
-    mdl = given.mdl or 1.64 * s0 + blank
+    mdl = given.mdl or steps.detection_limit(s0, blank)
     duplicates = steps.duplicates(given.duplicates, given.mdl_multiple * mdl, risk)
     long_term = steps.long_term(given, has_duplicates=bool(duplicates and duplicates.n))
     replicates = steps.replicates(given)

@@ -58,6 +58,11 @@ def significant_blank(blanks: LowSeries | None, s0: float) -> float:
     return blanks.mean if blanks and blanks.mean is not None and blanks.mean >= s0 / 5 else 0.0
 
 
+def detection_limit(s0: float, blank: float) -> float:
+    """Step 3 ii: the MDL, where the laboratory gives none."""
+    return 1.64 * s0 + blank
+
+
 def duplicates(pairs: Sequence[tuple[float, float]] | None, cutoff: float, risk: float) -> Duplicates | None:
     """Step 3 and Equations 4 and 6, on the pairs whose mean reaches the cutoff."""
     if not pairs:

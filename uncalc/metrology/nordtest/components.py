@@ -34,6 +34,14 @@ _CLASHES = (
         for key in (*_PRECISION, *_BIAS)
     ),
 )
+_WORDS = {
+    "control": "a control sample's results",
+    "control_sd": "a control sample's standard deviation",
+    "duplicates": "duplicates",
+    "between_batch_sd": "a standard deviation between batches",
+    "reference_material": "one reference material",
+    "comparisons": "comparisons",
+}
 _NO_PERCENTAGE = "is zero, so nothing can be a percentage of it. Use the absolute basis."
 
 
@@ -91,7 +99,7 @@ def _check_choices(data: Evidence, at: str) -> None:
     present = keys_given(data)
     for first, second, reason in _CLASHES:
         if first in present and second in present:
-            raise InputError.at(at + second, f"cannot be given together with {first}. {reason}")
+            raise InputError.at(at + second, f"cannot be given together with {_WORDS[first]}. {reason}")
     if not {*_PRECISION, "published"}.intersection(present):
         raise InputError.at(
             at + "control",
