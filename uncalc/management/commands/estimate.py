@@ -32,6 +32,9 @@ class Command(base.Command):
         add("--units", metavar="U", help="the units of that result")
         add("--json", action="store_true", help="print a list of output documents")
         add("--pdf", metavar="OUT", type=Path, help="also write draft reports")
+        add(
+            "--xlsx", metavar="OUT", type=Path, help="also write a workbook, with three sheets for each field"
+        )
         add = parser.add_argument_group("which results to use").add_argument
         add("--from", dest="start", metavar="YYYY-MM-DD", type=_date, help="the first day of the period")
         add("--to", dest="end", metavar="YYYY-MM-DD", type=_date, help="its last day")
@@ -43,7 +46,12 @@ class Command(base.Command):
         add("--code", metavar="CODE=KIND", type=_code, action="append", help=f"KIND: {', '.join(KINDS)}")
         add("--column", metavar="ROLE=HEADING", type=_column, action="append", help="such as result=Found")
 
-    def handle(self, *, files: list[str], json: bool, pdf: Path | None, **options: Any) -> None:
+    def handle(
+        self, *, files: list[str], json: bool, pdf: Path | None, xlsx: Path | None, **options: Any
+    ) -> None:
+        for flag, out in (("--pdf", pdf), ("--xlsx", xlsx)):
+            if out and out.exists() and any(Path(file).exists() and out.samefile(file) for file in files):
+                raise InputError.at(flag, f"{out} is one of the files to be read. Choose another name.")
         named = (("standard input" if file == "-" else file, base.read_file(file)) for file in files)
         common = {key: options[key] for key in ("confidence", "result", "units") if options[key] is not None}
         reading = read_fields(named, _choices(options))
@@ -52,17 +60,27 @@ class Command(base.Command):
         texts, reported = [], []
         for estimate in reading.estimates(common):
             texts.append(_document(estimate) if json else "\n".join(_summary(estimate)))
-            if pdf:
+            if pdf or xlsx:
                 reported.append(estimate)
         if reading.account:
             self.stderr.write("\n".join(reading.account), style_func=str)
         if not texts:
             raise InputError.at("", "No field of testing has enough data for an estimate.")
+        if xlsx:
+            _write_workbook(reported, xlsx)
         if pdf:
             documents.write_pdf(
                 [each.evaluation for each in reported], pdf, [each.names for each in reported]
             )
         self.stdout.write("[" + ", ".join(texts) + "]" if json else "\n\n".join(texts))
+
+
+def _write_workbook(estimates: list[FieldEstimate], out: Path) -> None:
+    from uncalc.reports.workbooks import render_workbook
+    from uncalc.reports.workbooks.sheet import WorkingCopy
+
+    copies = [WorkingCopy(each.title, "Draft, not approved", each.evaluation) for each in estimates]
+    out.write_bytes(render_workbook(copies))
 
 
 def _choices(options: dict[str, Any]) -> Choices:

@@ -86,7 +86,7 @@ class Sheet:
         self.cells.set_row(0, 24)
         self.text("A1", title, "title")
         self.text("A2", copy.title, "subtitle")
-        self.text("A3", f"{copy.reference}. A working copy: changes here do not reach the record.", "muted")
+        self.text("A3", f"{copy.reference}. This is a working copy, and not a record.", "muted")
 
     def at(self, cell: str) -> str:
         """A cell as another sheet's formula names it."""
