@@ -16,6 +16,11 @@ class Tubes(NamedTuple):
     positive: int
 
 
+def log_likelihood(pattern: Sequence[Tubes], density: float) -> float:
+    """But for a constant."""
+    return math.fsum(x * _log_positive(density * v) - (n - x) * density * v for v, n, x in pattern)
+
+
 def most_probable(pattern: Sequence[Tubes]) -> float:
     """The root of Σ x·v/(exp(λv) - 1) = Σ (n - x)·v. It needs a positive and a negative tube."""
     positives = sum(row.positive for row in pattern)

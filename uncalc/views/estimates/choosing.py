@@ -1,15 +1,102 @@
-"""Choosing the method of a new estimate."""
+"""Choosing the method of a new estimate, directly or by a few questions about the data at hand."""
+
+from dataclasses import dataclass
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.http import urlencode
 
 from uncalc.metrology.registry import NAMES, method_named
 from uncalc.models.accounts import Permission
+from uncalc.services import fields
 from uncalc.services.starters import starters_for
 from uncalc.views.access import Request, allow
 
 
+@dataclass(frozen=True)
+class Advice:
+    method: str
+    tip: str = ""
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    answers: dict[str, "Question | Advice"]
+
+
+_FEW_DATA = Question(
+    "What can you use instead?",
+    {
+        "The method's equation, with certificates and tolerances": Advice("budget"),
+        "A published reproducibility, or that of proficiency tests": Advice(
+            "nordtest", "Under “Control sample”, choose “Published reproducibility”."
+        ),
+    },
+)
+_WELL_ABOVE = Question(
+    "Which QC results do you have?",
+    {
+        "Recoveries of matrix spikes or laboratory control samples": Advice("nested"),
+        "A control sample or duplicates, with a reference material or proficiency tests": Advice("nordtest"),
+        "Few or none so far": _FEW_DATA,
+    },
+)
+_NEAR_ZERO = Question(
+    "Which QC results do you have at the low end?",
+    {
+        "Raw method blanks or low-level spikes, beside a long-term QC sample": Advice("ccil"),
+        "A low control sample, or duplicates of low samples": Advice(
+            "nordtest", "Choose two concentration ranges: absolute at the low end, and relative above."
+        ),
+        "Few or none so far": _FEW_DATA,
+    },
+)
+FIRST_QUESTION = Question(
+    "What does the test report?",
+    {
+        "A concentration or other measured amount": Question(
+            "Do you report results under about ten times the detection limit?",
+            {"No, or rarely": _WELL_ABOVE, "Yes": _NEAR_ZERO},
+        ),
+        "Colonies on a filter or plate": Advice("microbiology"),
+        "A most probable number, from tubes or wells": Advice("mpn"),
+        "An effect on organisms, such as mortality or an LC50": Advice("toxicity"),
+        "Present or absent, pass or fail": Advice("statement"),
+        "A result whose reference method states its uncertainty": Advice(
+            "statement", "Under “Why there is no estimate”, choose the reference method."
+        ),
+    },
+)
+
+
 @allow(Permission.PREPARE)
 def choose_method(request: Request) -> HttpResponse:
-    methods = [(method_named(name), starters_for(name).values()) for name in NAMES]
-    return render(request, "estimates/choose.html", {"methods": methods})
+    """`answers` holds the position of each answer so far, a digit for each question."""
+    names = {part: request.GET[part] for part in fields.PARTS if request.GET.get(part)}
+
+    def address(answers: str) -> str:
+        return f"?{urlencode({**names, 'answers': answers})}#guide"
+
+    step: Question | Advice = FIRST_QUESTION
+    path, answered = "", []
+    for digit in request.GET.get("answers", ""):
+        options = (
+            {str(at): text for at, text in enumerate(step.answers)} if isinstance(step, Question) else {}
+        )
+        if isinstance(step, Advice) or digit not in options:
+            break
+        answered.append((step.text, options[digit], address(path)))
+        step, path = step.answers[options[digit]], path + digit
+
+    methods = {name: (method_named(name), starters_for(name).values()) for name in NAMES}
+    context: dict[str, object] = {"methods": methods.values(), "answered": answered}
+    if isinstance(step, Question):
+        context |= {
+            "question": step.text,
+            "answers": [(t, address(f"{path}{n}")) for n, t in enumerate(step.answers)],
+        }
+    else:
+        context |= {"advised": methods[step.method][0], "tip": step.tip}
+    context |= {"field": ", ".join(names.values()), "query": f"?{urlencode(names)}" if names else ""}
+    return render(request, "estimates/choose.html", context)
