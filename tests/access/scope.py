@@ -11,5 +11,6 @@ ROUTES = {
     "annual-review-export": Route(SIGNED_IN, lambda people: ["csv"]),
     "major-change": Route(STAFF, data={"kind": "instrument", "description": "New", "technology": 1}),
     "field": Route(SIGNED_IN, a_field),
+    "side-by-side": Route(STAFF, a_field),
     "field-settings": Route(REVIEWERS, a_field, data={"form": "target", "expanded": 5, "basis": "relative"}),
 }

@@ -7,7 +7,7 @@ from uncalc.metrology.nested import TERMS, NestedInput, summarise
 from uncalc.metrology.nested.documents import DuplicateStatistic, SeriesInput
 from uncalc.metrology.nested.terms import DUPLICATES, LABORATORY, OTHER_KEYS, SERIES
 from uncalc.metrology.rounding import fixed, percent
-from uncalc.tables.sheet import find_sheet, looks_like_recoveries
+from uncalc.tables.sheet import find_sheet, looks_like_fractions, looks_like_recoveries
 from uncalc.tables.table import Table
 from uncalc.worksheets import common
 from uncalc.worksheets.entry import Entry, SeriesEntry, series_of
@@ -186,9 +186,16 @@ def _questions(reader: Reader) -> list[Question]:
             continue
         values = reader.column(name)
         confirmed = {"confirmed": form}
+        answers: tuple[Answer, ...]
         if form == "deviations" and looks_like_recoveries(values):
             text = f"{name} is set to deviations, but its values lie near 100. Are they percent recoveries?"
             answers = Answer("Yes, recoveries", "recoveries"), Answer("No, deviations", form, confirmed)
+        elif form == "deviations" and looks_like_fractions(values):
+            text = (
+                f"{name} is set to deviations, but its values lie closely round 1. If they are recoveries as "
+                "fractions, such as 0.97, enter them as percentages and set the column to recoveries."
+            )
+            answers = (Answer("They are percent deviations", form, confirmed),)
         elif form == "recoveries" and median(values) < 10:
             text = (
                 f"{name} is set to recoveries, but its values lie near 0. Are they percent deviations? "
@@ -210,7 +217,9 @@ def _recognise(table: Table, entry: Entry, layout: Layout) -> Placement | None:
     placed = {}
     for name, cells in sheet.columns.items():
         series = layout.series[name]
-        chosen = series.form_in(entry)
+        chosen = (
+            series.forms[1] if name in sheet.headed_recovery and name in LABORATORY else series.form_in(entry)
+        )
         placed[name] = series_of((chosen if len(chosen.columns) == 1 else series.forms[0]).key, zip(cells))
     names = {"analyte": sheet.analyte, "matrix": sheet.matrix, "technology": sheet.technology}
     return Placement(placed, names, sheet.remarks)

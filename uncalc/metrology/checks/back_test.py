@@ -19,15 +19,33 @@ def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, flo
 
     Both are in the estimate's units. Results that the estimate refuses, as outside its ranges, are skipped.
     """
-    apply = applier(evaluation)
+    applier(evaluation)
+    return back_test_each(((evaluation, *pair) for pair in pairs), stated_confidence(evaluation))
+
+
+def stated_confidence(evaluation: Evaluation[Any, Any]) -> float:
+    """A coverage factor of one's own choosing is held to what it covers of a normal distribution."""
+    chosen = getattr(evaluation.input, "coverage_factor", None)
+    if isinstance(chosen, float | int):
+        return min(max(round(100 * math.erf(chosen / math.sqrt(2)), 1), 0.1), 99.99)
+    return float(evaluation.output.confidence)
+
+
+def back_test_each(
+    cases: Iterable[tuple[Evaluation[Any, Any] | None, float, float]], confidence: float
+) -> BackTest:
+    """As `back_test`, with an estimate for each pair. A pair that has none is skipped."""
     kept: list[tuple[float, float]] = []
     applied: list[Applied] = []
     skipped: list[int] = []
-    for position, (measured, true) in enumerate(pairs):
+    for position, (evaluation, measured, true) in enumerate(cases):
         if not (math.isfinite(measured) and math.isfinite(true)):
             raise InputError.at(f"pairs.{position}", "must be two finite numbers.")
+        if evaluation is None:
+            skipped.append(position)
+            continue
         try:
-            applied.append(apply(evaluation.input, evaluation.output, measured))
+            applied.append(applier(evaluation)(evaluation.input, evaluation.output, measured))
         except InputError:
             skipped.append(position)
         else:
@@ -35,7 +53,7 @@ def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, flo
     columns = {name: [getattr(one, name) for one in applied] for name in LABELS}
     bounds = {name: _ends(column) for name, column in columns.items() if name == "result" or any(column)}
     results, trues = np.array(kept, dtype=float).reshape(-1, 2).T
-    return tally(results, trues, bounds, evaluation.output.confidence).model_copy(update={"skipped": skipped})
+    return tally(results, trues, bounds, confidence).model_copy(update={"skipped": skipped})
 
 
 def _ends(intervals: list[Interval | None]) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from uncalc.errors import InputError
 from uncalc.metrology.checks.comparison import Summary, f_test, welch_test
-from uncalc.metrology.checks.coverage import RISK, Floats, chance_of_so_few, holds
+from uncalc.metrology.checks.coverage import RISK, BackTest, Floats, chance_of_so_few, holds
 from uncalc.metrology.checks.evidence import evidence
 from uncalc.metrology.documents import Document
 from uncalc.metrology.rounding import percent, plain
@@ -123,3 +123,24 @@ def _explained(
             f" It no longer holds: its {plain(confidence)} % predicted interval missed {n - held:,} of them."
         )
     return findings, statement
+
+
+def watch_coverage(test: BackTest) -> FieldWatch:
+    """One field whose estimate rests on no single series, from how often its interval missed later results.
+
+    The evidence is the likelihood ratio of a share of misses half-way and a fifth of the way to 100 %
+    against the stated share. If that is right, it reaches E with a chance of at most 1/E (Ville's inequality).
+    """
+    held, stated = test.intervals["result"].held, 1 - test.confidence / 100
+    logs = [
+        (test.n - held) * math.log(missing / stated) + held * math.log((1 - missing) / (1 - stated))
+        for missing in (stated + (1 - stated) / 5, stated + (1 - stated) / 2)
+    ]
+    strength = sum(math.exp(min(log, 690)) for log in logs) / len(logs)
+    if strength < THRESHOLD:
+        return FieldWatch(n=test.n, evidence=strength, statement=test.statement)
+    statement = (
+        f"It no longer holds: its {plain(test.confidence)} % interval missed the true value of "
+        f"{test.n - held:,} of the {test.n:,} results since."
+    )
+    return FieldWatch(n=test.n, evidence=strength, findings=["no_longer_holds"], statement=statement)

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from uncalc.metrology.checks.control_chart import control_chart
 from uncalc.metrology.checks.reliability import component_evidence
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.nested import TERMS, NestedInput, NestedOutput
@@ -11,6 +12,7 @@ from uncalc.metrology.nested.back_test import later_spikes, leave_one_out
 from uncalc.metrology.nested.series import summarise_all
 from uncalc.metrology.nested.terms import LABORATORY
 from uncalc.reports import phrases
+from uncalc.reports.charts.control import control_charts, findings
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.charts.nested import histograms, partitioning
 from uncalc.reports.presentation import Figure, Presentation, Scatter, Spikes, Trial
@@ -44,6 +46,7 @@ def _context(evaluation: Nested) -> dict[str, Any]:
         ],
         "samples_sampling": any(not line.routine and line.sensitivity for line in output.budget),
         "correction_factor": 100 / output.recovery,
+        "control_findings": lambda: _control_findings(evaluation),
         "steps": lambda: steps(evaluation.input, output),
     }
 
@@ -53,7 +56,26 @@ def _charts(evaluation: Nested) -> dict[str, Chart]:
     summaries = summarise_all(evaluation.input)
     if series := {name: s for name, s in summaries.items() if s.deviations and s.unused != "all_zero"}:
         charts["histograms"] = histograms(series)
+    if plotted := _plotted(evaluation):
+        charts["control"] = control_charts(plotted, grubbs_risk=evaluation.input.grubbs_risk)
     return charts
+
+
+def _plotted(evaluation: Nested) -> dict[str, list[float]]:
+    summaries = summarise_all(evaluation.input)
+    return {
+        f"{name}, {TERMS[name].short.lower()}": summaries[name].deviations
+        for name in LABORATORY
+        if summaries[name].in_use and summaries[name].deviations
+    }
+
+
+def _control_findings(evaluation: Nested) -> dict[str, list[str]]:
+    risk = evaluation.input.grubbs_risk
+    return {
+        title: findings(control_chart(values, grubbs_risk=risk))
+        for title, values in _plotted(evaluation).items()
+    }
 
 
 def _figures(evaluation: Nested) -> list[Figure]:

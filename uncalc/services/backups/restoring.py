@@ -8,6 +8,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
 from uncalc.errors import InputError
+from uncalc.models import guards
 from uncalc.services import history
 from uncalc.services.backups import archive, tables
 from uncalc.services.backups.engines import engine
@@ -84,6 +85,7 @@ def _rebuild(backup: archive.Backup) -> None:
 
     executor = MigrationExecutor(connection, _after_each_migration)
     executor.migrate(executor.loader.graph.leaf_nodes())
+    guards.install()
 
 
 def _fill(model: type[Model], backup: archive.Backup) -> None:

@@ -42,15 +42,21 @@ def chart(request: Request, pk: int, name: str) -> HttpResponse:
 
 
 def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
-    worksheet = worksheet_for(opened.estimate.method)
-    without = set(worksheet.layout(opened.entry).boxes)
-    if not opened.editable:
-        without.discard("result")
-    if not worksheet.takes_result(opened.entry):
-        without |= {"result", "units"}
-    return SampleForm(
-        data, initial={**opened.entry.settings, "version": opened.estimate.version}, without=without
-    )
+    """A draft is not asked again for what its first page holds. Any other estimate takes any result it can."""
+    worksheet, settings = worksheet_for(opened.estimate.method), opened.entry.settings
+    own = worksheet.layout(opened.entry).boxes
+    if opened.editable:
+        without = set(own) if worksheet.takes_result(opened.entry) else {*own, "result", "units"}
+    else:
+        without = set(own) - {"result"} if _applies(opened) else {"result", "units"}
+    form = SampleForm(data, initial={**settings, "version": opened.estimate.version}, without=without)
+    if "result" in own and "result" in form.fields:
+        form.fields["result"].label, form.fields["result"].help_text = own["result"].label, own["result"].help
+    return form
+
+
+def _applies(opened: OpenEstimate) -> bool:
+    return bool(opened.evaluation and opened.evaluation.method.apply)
 
 
 def _asked(opened: OpenEstimate, query: QueryDict) -> tuple[SampleForm, Evaluation[Any, Any] | None]:
