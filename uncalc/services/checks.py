@@ -41,7 +41,7 @@ def for_report(opened: OpenEstimate) -> Checks | None:
             )
     if not trials and not in_force:
         remarks.append(
-            "There are too few individual results with a known value to tell whether the stated confidence holds."
+            "There are too few individual results with a known value to tell whether the confidence holds."
         )
     if in_force:
         end = later_results.data_end(opened.estimate, opened.entry)
@@ -64,7 +64,7 @@ def since_test(evaluation: Evaluation[Any, Any], series: Series, chosen: Flags) 
 
 
 def _left_out(opened: OpenEstimate, evaluation: Evaluation[Any, Any], series: Series) -> BackTest:
-    """The log's results of the estimate's period. Any that it uses is tested against the estimate without it."""
+    """The log's results of the estimate's period. One that it uses meets the estimate made without it."""
     chosen = np.ones(len(series), bool)
     if dates := later_results.dates_in(opened.entry):
         days = series.dates.astype("datetime64[D]")

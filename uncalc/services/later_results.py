@@ -32,7 +32,7 @@ def dates_in(entry: Entry) -> list[date]:
 
 
 def data_end(estimate: Estimate, entry: Entry) -> date:
-    """Typed results have no dates, and the log may hold the very same ones: they end when they were entered."""
+    """Typed results have no dates, and the log may hold the very same ones, so they end when entered."""
     return max(dates_in(entry), default=timezone.localdate(estimate.created_at))
 
 

@@ -47,7 +47,8 @@ class SideBySide:
                 said.append(
                     f"At {self.ends[at]} the methods agree, at {percent(low)} to {percent(high)} %."
                     if high <= low * _AGREEMENT
-                    else f"At {self.ends[at]} they run from {percent(low)} % ({least}) to {percent(high)} % ({most})."
+                    else f"At {self.ends[at]} they run from {percent(low)} % ({least}) "
+                    f"to {percent(high)} % ({most})."
                 )
         return said
 

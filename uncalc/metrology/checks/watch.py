@@ -129,7 +129,7 @@ def watch_coverage(test: BackTest) -> FieldWatch:
     """One field whose estimate rests on no single series, from how often its interval missed later results.
 
     The evidence is the likelihood ratio of a share of misses half-way and a fifth of the way to 100 %
-    against the stated share. If that is right, it reaches E with a chance of at most 1/E (Ville's inequality).
+    against the stated share. If that is right, its chance of ever reaching E is at most 1/E.
     """
     held, stated = test.intervals["result"].held, 1 - test.confidence / 100
     logs = [

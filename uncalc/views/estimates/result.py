@@ -42,7 +42,7 @@ def chart(request: Request, pk: int, name: str) -> HttpResponse:
 
 
 def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
-    """A draft is not asked again for what its first page holds. Any other estimate takes any result it can."""
+    """A draft is not asked again for what its first page holds. A record takes any result it can."""
     worksheet, settings = worksheet_for(opened.estimate.method), opened.entry.settings
     own = worksheet.layout(opened.entry).boxes
     if opened.editable:
