@@ -146,3 +146,11 @@ def test_earlier_reports_still_verify():
     released = 1.0057887693940257, 0.3556900153379058, 0.4751603356024792, 1.837598516811228
     found = mixed(1)
     assert (found.value, found.standard, found.low, found.high) == pytest.approx(released, rel=1e-10)
+
+
+def test_a_narrower_interval_that_ignores_stated_degrees_of_freedom_is_not_advised():
+    output = budget("x", source("x", 1, 1, degrees_of_freedom=3), coverage_factor="student", monte_carlo=PLAN)
+    (notice,) = output.notices
+    assert notice.code == "nonlinear"
+    assert "may be too narrow" in notice.message
+    assert "Prefer" not in notice.message

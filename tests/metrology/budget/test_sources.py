@@ -43,7 +43,7 @@ def test_each_way_to_state_a_source(stated, value, standard, degrees, evaluated)
         ({"counts": -1}, "sources.0.counts"),
         ({"counts": 5, "time": 0}, "sources.0.time: must be more than 0"),
         ({"value": 1, "standard": 1, "sensitivity": 2}, "sources.0.sensitivity: comes from the equation"),
-        ({"value": 1, "standard": 1, "sensitivity": 0}, "sources.0.sensitivity: comes from the equation"),
+        ({"value": 1, "standard": 1, "sensitivity": 0}, "sources.0.sensitivity: “x” is listed only"),
     ],
 )
 def test_refusals_name_the_place(stated, said):

@@ -12,7 +12,7 @@ R3, R6 = math.sqrt(3), math.sqrt(6)
 
 def started(slug):
     starter = json.loads((ROOT / "uncalc" / "starters" / f"budget-{slug}.json").read_text(encoding="utf-8"))
-    assert set(starter) == {"title", "source", "note", "input"}
+    assert set(starter) == {"title", "source", "note", "names", "input"}
     assert all(source["origin"] and source["type"] for source in starter["input"]["sources"])
     return evaluate(starter["input"]).output
 

@@ -96,7 +96,7 @@ def _insist_on_own(own: Interval, value: float) -> None:
         raise InputError.at(
             "result",
             f"A budget with an equation holds only for the result that its sources give, {own.text}, and "
-            f"not for {plain(value)}. Enter that sample's own figures as the sources.",
+            f"not for {plain(value)}. Leave the result out, or make that sample's own figures the sources.",
         )
 
 
@@ -130,7 +130,7 @@ def _source_notices(given: BudgetInput, lines: list[BudgetLine]) -> list[Notice]
     if unused := [line.name for source, line in both if not line.counted and source.sensitivity is None]:
         message = (
             f"The equation does not use {quoted(unused)}, so the uncertainty leaves it out. Add it to the "
-            "equation, or give it a sensitivity of 0 to list it without counting it."
+            "equation, or mark it as listed only (a sensitivity of 0)."
         )
         raised.append(warning("unused_source", message))
     if flat := [line.name for line in lines if line.counted and line.standard and line.sensitivity == 0]:

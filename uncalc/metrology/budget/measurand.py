@@ -51,14 +51,15 @@ def from_equation(text: str, given: BudgetInput, sources: list[Quantity]) -> Mea
     values = {source.name: source.value for source in sources}
     equation = parse(text, values)
     used = equation.names
-    message = (
-        "comes from the equation. Leave it out; only a source that the equation does not use may have 0."
-    )
-    if problems := [
-        Problem(f"sources.{position}.sensitivity", message)
-        for position, source in enumerate(given.sources)
-        if source.sensitivity or (source.sensitivity == 0 and source.name in used)
-    ]:
+    problems = []
+    for position, source in enumerate(given.sources):
+        place = f"sources.{position}.sensitivity"
+        if source.sensitivity:
+            problems.append(Problem(place, "comes from the equation. Leave it out."))
+        elif source.sensitivity == 0 and source.name in used:
+            message = f"“{source.name}” is listed only (a sensitivity of 0), but the equation uses it."
+            problems.append(Problem(place, message))
+    if problems:
         raise InputError(problems)
     value, slopes = linearise(equation, values, {source.name for source in sources if source.standard})
     derivatives = [slopes.get(source.name, 0.0) for source in sources]

@@ -110,13 +110,22 @@ def notices(
     found: Simulation, sources: list[Quantity], linked: list[Group], confidence: float, units: str | None
 ) -> list[Notice]:
     raised = []
+    members = [[sources[member] for member in group.members] for group in linked]
+    drawn = [source for group in members for source in group]
     if not found.agrees:
         interval = span(found.low, found.high, (found.high - found.low) / 2, units)
+        advice = "Prefer the Monte Carlo interval."
+        if stated := [
+            each.name for each in drawn if each.degrees_of_freedom and each.distribution != "student"
+        ]:
+            advice = (
+                f"Monte Carlo does not allow for the degrees of freedom given for {quoted(stated)}, so its "
+                "interval may be too narrow."
+            )
         message = (
             f"Monte Carlo gives {interval} at {plain(confidence)} %, which differs from the first-order "
             "interval by more than a tenth of the expanded uncertainty. The equation is not linear over the "
-            "sources' range, or the coverage factor does not suit the result's distribution. Prefer the "
-            "Monte Carlo interval."
+            f"sources' range, or the coverage factor does not suit the result's distribution. {advice}"
         )
         raised.append(warning("nonlinear", message))
     if found.undefined:
@@ -132,11 +141,9 @@ def notices(
             f"Use at least {advised:,} at {plain(confidence)} %."
         )
         raised.append((warning if found.trials < advised / 20 else note)("few_trials", message))
-    members = [[sources[member] for member in group.members] for group in linked]
     if heavy := [
         source.name
-        for group in members
-        for source in group
+        for source in drawn
         if source.distribution == "student" and (source.degrees_of_freedom or 0) <= 2
     ]:
         message = (

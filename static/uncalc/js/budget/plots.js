@@ -1,0 +1,43 @@
+// A calibration's line and residuals, redrawn as one types. The figures are the server's; this only scales them.
+import { element } from "../entry/dom.js";
+
+const [WIDTH, MARGIN, AXIS] = [320, 14, 18];
+
+export function shape(tag, attributes, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children.flat());
+  return node;
+}
+
+function scale(values, from, to) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  return (value) => (high > low ? from + ((value - low) / (high - low)) * (to - from) : (from + to) / 2);
+}
+
+function plot(caption, height, { points, line, ticks, sample, heights }) {
+  const x = scale(line.map(([at]) => at), MARGIN, WIDTH - MARGIN);
+  const y = scale(heights, height - AXIS - MARGIN / 2, MARGIN / 2);
+  const [[x1, y1], [x2, y2]] = line;
+  return element(
+    "figure",
+    { class: "plot" },
+    element("figcaption", {}, caption),
+    shape(
+      "svg",
+      { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": caption },
+      shape("line", { x1: x(x1), y1: y(y1), x2: x(x2), y2: y(y2) }),
+      points.map(([across, up]) => shape("circle", { cx: x(across), cy: y(up), r: 3 })),
+      sample ? shape("path", { class: "sample-mark", d: `M${x(sample[0])} ${y(sample[1]) - 6}l6 6l-6 6l-6 -6z` }) : [],
+      ticks.map(([at, text], end) => shape("text", { x: x(at) + (end ? 4 : -4), y: height - 4, "text-anchor": end ? "end" : "start" }, text)),
+    ),
+  );
+}
+
+export function calibrationPlots({ standards, residuals, line, sample, ticks, equation, scatter }) {
+  const reach = Math.max(...residuals.map(([, residual]) => Math.abs(residual)));
+  return [
+    plot(`${equation}. The diamond is the sample.`, 170, { points: standards, line, ticks, sample, heights: [...standards, ...line].map(([, up]) => up) }),
+    plot(`${scatter}. The residuals should form an even band.`, 110, { points: residuals, line: line.map(([at]) => [at, 0]), ticks, heights: [-reach, reach] }),
+  ];
+}
