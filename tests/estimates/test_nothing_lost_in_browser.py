@@ -29,7 +29,7 @@ def test_an_error_a_reload_and_an_expired_sign_in(page, analyst):
     other_tab.close()
     page.get_by_role("button", name="Save and continue").click()
 
-    expect(page.get_by_text("LCS, row 2: “oops” is not a number")).to_be_visible()
+    expect(page.get_by_text('LCS, row 2: "oops" is not a number')).to_be_visible()
     assert [point.cells for point in entry_of(Estimate.objects.get()).series["LCS"].points] == [
         [],
         ["oops"],
