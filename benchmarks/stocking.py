@@ -1,0 +1,64 @@
+"""Fill the empty data folder UNCALC_DATA for serving.py: a year's log, and an estimate in force for every field."""
+
+import json
+import os
+import random
+import sys
+
+import django
+import laboratory
+
+REPORT_BYTES = 70_000
+
+
+def stock(scale: float) -> None:
+    from django.conf import settings
+    from django.db import connection
+    from django.test import Client
+
+    from uncalc.models.accounts import User
+    from uncalc.models.estimates import Estimate
+    from uncalc.services import drafts, review, starters, upgrade
+    from uncalc.services.estimates import entry_of
+    from uncalc.services.log import drafting, importing
+    from uncalc.services.log.loading import EVERYTHING
+
+    upgrade.upgrade()
+    connection.cursor().execute("PRAGMA synchronous=OFF")
+    analyst = User.objects.create(username="analyst", name="Analyst", role="analyst")
+    manager = User.objects.create(username="manager", name="QA Manager", role="qa_manager")
+    laboratory.write(log := settings.DATA_FOLDER / "log.csv", scale)
+    imported = importing.import_files(analyst, [(log.name, log.read_bytes())])
+    drafting.draft_everything(analyst, EVERYTHING, "nested")
+
+    # Random bytes of a report's size stand in for each PDF, which would take an hour to lay out.
+    generator = random.Random(1)
+    estimates = list(Estimate.objects.all())
+    for estimate in estimates:
+        seen = review.as_seen(review.submit(analyst, estimate.pk, estimate.version), None)
+        review.approve(
+            manager, estimate.pk, seen, "Generated.", render=lambda _: generator.randbytes(REPORT_BYTES)
+        )
+
+    sample = {"result": "10", "units": "ug/L"}
+    draft = drafts.create_draft(
+        analyst, estimates[0].field.names, "nested", entry_of(estimates[0]).with_settings(sample)
+    )
+    starter = starters.starters_for("nested")["copper"]
+    copper = drafts.create_draft(analyst, ("Copper", "Wastewater", "ICP"), "nested", starter.entry())
+    client = Client()
+    client.force_login(manager)
+    made = {
+        "fields": len(estimates),
+        "results": imported.rows,
+        "draft": draft.pk,
+        "copper": copper.pk,
+        "session": client.cookies["sessionid"].value,
+    }
+    (settings.DATA_FOLDER / "made.json").write_text(json.dumps(made))
+
+
+if __name__ == "__main__":
+    os.environ["DJANGO_SETTINGS_MODULE"] = "uncalc.settings"
+    django.setup()
+    stock(float(sys.argv[1]))
