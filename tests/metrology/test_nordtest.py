@@ -94,6 +94,12 @@ def test_a_range_takes_the_documents_basis_unless_it_names_one():
     assert [r.basis for r in nordtest(basis="absolute", ranges=RANGES).ranges] == ["absolute"] * 3
 
 
+@pytest.mark.parametrize(("usual", "outliers"), [(5, []), (6, [6])])
+def test_pairs_are_tested_for_outliers_from_seven(usual, outliers):
+    output = nordtest(duplicates=[[99, 101]] * usual + [[80, 120]])
+    assert output.ranges[0].duplicates.outliers == outliers
+
+
 def test_the_outlier_notice_gives_the_figure_without_it():
     assert "would be 8.0 %" in message(nordtest(control=[*CONTROL, 90]), "outliers")
 

@@ -13,6 +13,8 @@ from uncalc.metrology.rounding import plain
 
 T = TypeVar("T")
 _MOST_LISTED = 5
+# CCIL's Table 1 starts here. With fewer pairs, Equation 6 flags sound ones far too often.
+FEWEST_FOR_PAIR_TEST = 7
 
 
 class Term(Document):
@@ -70,9 +72,9 @@ def relative_sd(values: Sequence[float], place: str) -> float:
     return statistics.relative_standard_deviation(values)
 
 
-def pair_outliers(differences: Sequence[float], risk: float) -> list[int]:
+def pair_outliers(differences: Sequence[float], risk: float, fewest: int = FEWEST_FOR_PAIR_TEST) -> list[int]:
     """Positions where |d| / (√2·s) passes Grubbs's value, s being pooled from all (CCIL Equation 6)."""
-    if len(differences) < 3:
+    if len(differences) < fewest:
         return []
     pooled = statistics.pooled_from_differences(differences)
     furthest = statistics.grubbs_critical(len(differences), risk) * math.sqrt(2) * pooled

@@ -71,6 +71,6 @@ def within(label: str, notices: Sequence[Notice]) -> list[Notice]:
 def headline_note(label: str) -> Notice:
     return note(
         "several_ranges",
-        f"Each range has its own uncertainty, and the single figure given is that of the range {label}. "
-        "For any other result, use the figure of its own range.",
+        "Each range has its own uncertainty, so use that of the result's range. Where a single figure "
+        f"stands for the whole estimate, it is that of the range {label}.",
     )

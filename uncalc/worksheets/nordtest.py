@@ -30,7 +30,7 @@ _COMPARISON = (
     "yourresult|labresult|result",
     "(reference|assigned|certified)(value)?",
     "(its|reference)?standarduncertainty",
-    "name(ifyouwish)?|round",
+    "name|round",
 )
 _HEADINGS = {"control": r"controls?|lcs", "duplicates": DUPLICATES}
 

@@ -18,7 +18,7 @@ _STANDARD = "A certificate's expanded uncertainty divided by its coverage factor
 _MATERIAL = (
     Box("certified", "Certified value"),
     Box("certified_standard", "Its standard uncertainty", help=_STANDARD),
-    Box("name", "Material's name, if you wish", "text", required=False),
+    Box("name", "Material's name (optional)", "text", required=False),
 )
 _BIAS_FORMS = (
     Form(
@@ -30,7 +30,7 @@ _BIAS_FORMS = (
                 "reference", "Reference value", help="The assigned or certified value, or the amount spiked."
             ),
             Box("reference_standard", "Its standard uncertainty", help=_STANDARD),
-            Box("name", "Name, if you wish", "text", required=False),
+            Box("name", "Name (optional)", "text", required=False),
         ),
     ),
     Form("material", "One reference material: results", RESULTS.columns, _MATERIAL),

@@ -42,7 +42,7 @@ TEXTS = {
 _ALL_TEXTS = [box for boxes in TEXTS.values() for box in boxes]
 RATES = {"false_positive": "False positives", "false_negative": "False negatives"}
 _SPECIFICATION = Box("specification", "Highest rate allowed, %, if any", required=False)
-_STUDY = Box("source", "Source of the counts, if you wish", "text", required=False)
+_STUDY = Box("source", "Source of the counts (optional)", "text", required=False)
 _RATE_FORMS = (
     Form(
         "counts",

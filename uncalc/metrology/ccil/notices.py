@@ -114,7 +114,7 @@ def _duplicates(given: CcilInput, output: CcilOutput) -> Iterator[Notice]:
         yield note(
             "pairs_left_out",
             f"Duplicates: {counted(len(pairs.left_out), 'pair')} left out, with a mean of zero or under "
-            f"{cutoff}. Nothing need be done: s0 stands for the scatter that low.",
+            f"{cutoff}. Nothing need be done: s₀ stands for the scatter that low.",
         )
     if pairs.n < FEWEST:
         yield short_series(LABELS["duplicates"], pairs.n, "usable pair", _WANTED + " and prefers 100")

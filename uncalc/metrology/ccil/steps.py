@@ -80,7 +80,7 @@ def duplicates(pairs: Sequence[tuple[float, float]] | None, cutoff: float, risk:
         standard=statistics.pooled_from_differences(rpds) if rpds else None,
         cutoff=cutoff,
         left_out=[position for position in range(len(pairs)) if position not in used],
-        outliers=[positions[at] for at in pair_outliers(rpds, risk)],
+        outliers=[positions[at] for at in pair_outliers(rpds, risk, fewest=3)],
         means=means,
         rpds=[used.get(position) for position in range(len(pairs))],
         levels=_levels([(means[position], rpd) for position, rpd in used.items()]),

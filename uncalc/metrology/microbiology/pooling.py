@@ -14,7 +14,7 @@ from uncalc.metrology.microbiology.documents import (
     Pooled,
     RangeEstimate,
 )
-from uncalc.metrology.qc_series import Term, combine, counted, coverage
+from uncalc.metrology.qc_series import FEWEST_FOR_PAIR_TEST, Term, combine, counted, coverage
 from uncalc.metrology.ranges import Range, check_ranges, range_holding
 
 _ZERO_ON_LOG_SCALE = (
@@ -92,7 +92,7 @@ def _pool(given: MicrobiologyInput, component: Component, positions: list[int]) 
         pooled.standard = pooled.sd
     elif pooled.mean:
         pooled.standard = 100 * pooled.sd / pooled.mean
-    if pooled.sd and len(groups) >= 3:
+    if pooled.sd and len(groups) >= 3 and degrees >= FEWEST_FOR_PAIR_TEST:
         furthest = statistics.grubbs_critical(degrees, given.grubbs_risk) * pooled.sd
         pooled.outliers = [
             at for at, group in zip(positions, groups, strict=True) if _reach(group) > furthest
