@@ -1,9 +1,10 @@
 """HTML to PDF/A-3, by WeasyPrint."""
 
 import contextlib
+import gc
 import io
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -47,6 +48,25 @@ def _stylesheets() -> list[Any]:
     return [CSS(string=(folder / name).read_text(encoding="utf-8")) for name in ("results.css", "print.css")]
 
 
+@cache
+def _fonts() -> Any:
+    from weasyprint.text.fonts import FontConfiguration
+
+    return FontConfiguration()
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Laying out makes many objects that all stay in use, and searching them for garbage only costs time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def to_pdf(pages: Sequence[str], json_files: Mapping[str, bytes] | None = None) -> bytes:
     """One file from HTML documents, each with its own page numbers.
 
@@ -54,7 +74,6 @@ def to_pdf(pages: Sequence[str], json_files: Mapping[str, bytes] | None = None) 
     """
     require_libraries()
     from weasyprint import HTML, Attachment
-    from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
     attachments = [
@@ -62,8 +81,8 @@ def to_pdf(pages: Sequence[str], json_files: Mapping[str, bytes] | None = None) 
         for name, content in (json_files or {}).items()
     ]
     options = {"pdf_variant": "pdf/a-3b", "attachments": attachments, "stylesheets": _stylesheets()}
-    with _rendering:
-        fonts = FontConfiguration()
+    with _rendering, _without_collecting():
+        fonts = _fonts()
         documents = [
             HTML(string=page, url_fetcher=URLFetcher(allowed_protocols={"data"})).render(fonts, **options)
             for page in pages

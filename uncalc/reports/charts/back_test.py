@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from uncalc.metrology.checks.coverage import BackTest, Coverage
-from uncalc.reports.charts.drawing import ACCENT, INK, RED, Chart
+from uncalc.reports.charts.drawing import ACCENT, INK, RED, Chart, Margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +27,12 @@ def back_test_chart(test: BackTest) -> Chart:
         panels[0].set(ylabel="% of the true value", ylim=(max(low, -50), min(high, 300)))
 
     counts = "; ".join(f"the {each.label} held it {each.held} times" for each in test.intervals.values())
-    return Chart(f"The intervals of {test.n} results against the true value: {counts}.", draw, height=2.1)
+    return Chart(
+        f"The intervals of {test.n} results against the true value: {counts}.",
+        draw,
+        height=2.1,
+        margins=Margins(0.6, 0.42, top=0.25, across=0.15),
+    )
 
 
 def _draw_coverage(axes: Axes, test: BackTest, coverage: Coverage, shown: list[int]) -> None:

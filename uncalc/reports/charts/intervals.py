@@ -8,7 +8,7 @@ from uncalc.metrology.documents import Interval
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.rounding import beside, plain
 from uncalc.reports import phrases
-from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, RED, Chart, label
+from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, RED, Chart, Margins, label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +55,12 @@ def intervals_chart(evaluation: Evaluation[Any, Any]) -> Chart | None:
         axes.grid(axis="x")
 
     spans = "; ".join(f"{' '.join(name.split())}: {phrases.span_of(i, output.units)}" for name, i, _ in shown)
-    return Chart(f"The intervals on one scale. {spans}.", draw, height=0.85 + 0.45 * len(shown))
+    return Chart(
+        f"The intervals on one scale. {spans}.",
+        draw,
+        height=0.85 + 0.45 * len(shown),
+        margins=Margins(1.2, 0.42, 0.25, 0.22),
+    )
 
 
 def _draw_interval(axes: Axes, row: int, interval: Interval, colour: str, right: float) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from uncalc.metrology.nested import TERMS, NestedOutput, SeriesSummary
 from uncalc.metrology.nested.terms import DUPLICATES, LABORATORY
 from uncalc.metrology.rounding import percent
-from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, Chart
+from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, Chart, Margins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,9 @@ def partitioning(output: NestedOutput) -> Chart:
         axes.grid(axis="y")
 
     listed = ", ".join(f"{TERMS[name].short.lower()} {text}" for name, text in texts.items())
-    return Chart(f"Standard uncertainty of each component: {listed}.", draw, height=2.5)
+    return Chart(
+        f"Standard uncertainty of each component: {listed}.", draw, height=2.5, margins=Margins(0.6, 0.42)
+    )
 
 
 def histograms(series: Mapping[str, SeriesSummary]) -> Chart:
@@ -54,7 +56,10 @@ def histograms(series: Mapping[str, SeriesSummary]) -> Chart:
         for position, (name, summary) in enumerate(series.items(), 1):
             _histogram(figure.add_subplot(down, across, position), name, summary)
 
-    return Chart(f"Histograms of the results of {', '.join(series)}.", draw, height=1.65 * down)
+    margins = Margins(0.6, 0.42, top=0.25, across=0.65, down=0.75)
+    return Chart(
+        f"Histograms of the results of {', '.join(series)}.", draw, height=1.65 * down, margins=margins
+    )
 
 
 def _histogram(axes: Axes, name: str, summary: SeriesSummary) -> None:
@@ -67,7 +72,12 @@ def _histogram(axes: Axes, name: str, summary: SeriesSummary) -> None:
         low, high = low - max(1, abs(low) / 100), high + max(1, abs(high) / 100)
     edges = MaxNLocator(min(30, max(8, round(2 * math.sqrt(len(values)))))).tick_values(low, high)
     counts, _ = np.histogram(np.clip(values, edges[0], edges[-1]), edges)
-    axes.bar(edges[:-1], counts, np.diff(edges), align="edge", color=ACCENT, edgecolor="white")
+    # One outline for all the bars, which is quicker to draw than a shape for each.
+    gap = (edges[1] - edges[0]) * 0.03
+    sides = np.column_stack([edges[:-1] + gap, edges[1:] - gap]).ravel()
+    axes.stairs(
+        np.column_stack([counts, 0 * counts]).ravel()[:-1], sides, fill=True, color=ACCENT, linewidth=0
+    )
     if name in LABORATORY:
         axes.axvline(summary.bias or 0, color=AMBER, linestyle="--", linewidth=1.3)
     across = "Deviation" if name in LABORATORY else "Difference" if name in DUPLICATES else "From the mean"
