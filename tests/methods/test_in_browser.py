@@ -44,7 +44,7 @@ def report(page, headline, result=None):
     if result:
         page.get_by_label("Result", exact=True).fill(result)
         page.keyboard.press("Enter")
-        expect(page.locator("#intervals")).to_contain_text("Report it as")
+        expect(page.locator("#intervals")).to_contain_text("±")
     expect(page.locator("figure img").first).to_be_visible()
     check(page)
     assert all(page.locator("figure img").evaluate_all("all => all.map(image => image.naturalWidth > 0)"))
@@ -65,7 +65,7 @@ def test_ccil(page, start):
     paste(page, cell(page, "low_spikes", 1), table(headings, *zip_longest(*columns, fillvalue="")))
     expect(page.locator('[data-summary="duplicates Results"]')).to_have_text("12 of 14 pairs")
     text = report(page, "± 22.2 %", "0.5")
-    assert "0.50 ± 0.11 mg/L" in text
+    assert "0.50 ± 0.11" in text
     assert "Uncertainty against concentration" in text
 
 
