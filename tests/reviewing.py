@@ -3,15 +3,17 @@
 import io
 import json
 
-from pypdf import PdfWriter
+from pypdf import PdfReader, PdfWriter
 
 from tests.estimating import draft
+from tests.support import example
 from uncalc.models.estimates import Estimate
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.pdf import render_reports
 from uncalc.services import records, review
 
 JUSTIFICATION = "The warnings were looked into, and do not bear on the method's use."
+WITH_WARNINGS = "nested-spike-dominates"
 
 
 def pdf_attaching(content):
@@ -48,3 +50,26 @@ def approve(qa_manager, estimate, *, at=None, real_pdf=False):
 def approved(analyst, qa_manager, *, at=None, real_pdf=False, **draft_arguments):
     """An estimate in force, which supersedes any other in its field. See `draft` for the arguments."""
     return approve(qa_manager, submitted(analyst, at=at, **draft_arguments), at=at, real_pdf=real_pdf)
+
+
+def copper_series(**factors):
+    """The copper example's series, with the deviations of those named multiplied."""
+    series = example("nested-copper")["input"]["series"]
+    return {
+        name: {"deviations": [round(x * factors.get(name, 1), 6) for x in given["deviations"]]}
+        for name, given in series.items()
+    }
+
+
+def attachment_of(pdf):
+    return json.loads(PdfReader(io.BytesIO(pdf)).attachments[ATTACHMENT][0])
+
+
+def reattached(pdf, content):
+    """The same pages with another estimate.json."""
+    writer, file = PdfWriter(), io.BytesIO()
+    for page in PdfReader(io.BytesIO(pdf)).pages:
+        writer.add_page(page)
+    writer.add_attachment(ATTACHMENT, json.dumps(content).encode())
+    writer.write(file)
+    return file.getvalue()
