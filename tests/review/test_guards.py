@@ -89,7 +89,7 @@ def test_guards_outlast_a_migration_that_rebuilds_their_tables(transactional_db,
         assert_refused(statement)
 
 
-def test_a_new_installation_is_guarded_and_cannot_be_flushed(tmp_path):
+def test_new_and_restored_installations_are_guarded_and_cannot_be_flushed(tmp_path):
     def triggers(folder):
         with closing(sqlite3.connect(tmp_path / folder / "uncalc.sqlite3")) as database:
             return set(database.execute("SELECT tbl_name FROM sqlite_master WHERE type = 'trigger'"))
@@ -100,3 +100,6 @@ def test_a_new_installation_is_guarded_and_cannot_be_flushed(tmp_path):
     assert flushed.returncode == 2
     assert "Records cannot be deleted" in flushed.stderr
     assert triggers("new") >= guarded
+    run_uncalc("backup", tmp_path / "backup.zip", data=tmp_path / "new")
+    assert run_uncalc("restore", tmp_path / "backup.zip", data=tmp_path / "restored").returncode == 0
+    assert triggers("restored") >= guarded

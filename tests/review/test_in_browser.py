@@ -26,7 +26,8 @@ def open_from_queue(page):
 def test_from_submission_to_a_report_that_verifies(page, analyst, qa_manager, assessor, tmp_path):
     sign_in(page, analyst)
     click(page, "Open the copper example", "link")
-    page.locator("[data-save=components]").first.click()
+    expect(cell(page, "MIS", 1)).to_have_value("12")
+    click(page, "Save and continue")
     submit(page)
 
     sign_in(page, qa_manager)

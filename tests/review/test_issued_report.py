@@ -28,7 +28,7 @@ def assert_marks_of_pdf_a3(pdf):
     assert not reader.is_encrypted
     assert root["/OutputIntents"][0]["/S"] == "/GTS_PDFA1"
     assert "/DestOutputProfile" in root["/OutputIntents"][0]
-    [attached] = [one.get_object() for one in root["/AF"]]
+    [attached] = {one.idnum: one.get_object() for one in root["/AF"]}.values()
     assert (attached["/F"], attached["/UF"]) == ("estimate.json", "estimate.json")
     assert attached["/AFRelationship"] == "/Data"
     assert attached["/EF"]["/F"]["/Subtype"] == "/application/json"

@@ -14,8 +14,8 @@ from uncalc.worksheets.entry import Entry, Origin
 COPPER = example("nested-copper")["input"]
 
 
-def beside(before, after, entries=(Entry(), Entry())):
-    return side_by_side(evaluate(before), evaluate(after), entries)
+def beside(before, after, entries=None):
+    return side_by_side(evaluate(before), evaluate(after), entries or (Entry(), Entry()))
 
 
 def presented(monkeypatch, **parts):

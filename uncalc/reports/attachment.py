@@ -34,7 +34,8 @@ def attached_to(pdf: bytes, name: str) -> list[bytes]:
 
 def page_texts(pdf: bytes, name: str) -> list[str]:
     with _reading(pdf, name) as reader:
-        return [page.extract_text() for page in reader.pages]
+        # After a character that no font had, pypdf reads the rest of that font's text a byte at a time.
+        return [page.extract_text().replace("\0", "") for page in reader.pages]
 
 
 @contextmanager
