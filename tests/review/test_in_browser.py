@@ -7,6 +7,8 @@ from tests.reviewing import approved, attachment_of, copper_series, reattached, 
 from tests.support import run_uncalc
 from uncalc.models.estimates import Estimate
 
+TITLE = "Copper in Wastewater by ICP (SOP example)"
+
 
 def click(page, name, role="button"):
     page.get_by_role(role, name=name, exact=True).click()
@@ -20,7 +22,7 @@ def submit(page):
 
 def open_from_queue(page):
     click(page, "To review", "link")
-    click(page, "Copper in Wastewater by ICP", "link")
+    click(page, TITLE, "link")
 
 
 def test_from_submission_to_a_report_that_verifies(page, analyst, qa_manager, assessor, tmp_path):
@@ -50,7 +52,7 @@ def test_from_submission_to_a_report_that_verifies(page, analyst, qa_manager, as
     expect(page.get_by_text("is approved and in force")).to_be_visible()
 
     sign_in(page, assessor)
-    click(page, "Copper in Wastewater by ICP", "link")
+    click(page, TITLE, "link")
     click(page, "Review", "link")
     expect(page.get_by_text("from “12” to “11”")).to_be_visible()
     assert_accessible(page)

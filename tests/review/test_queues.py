@@ -33,7 +33,7 @@ def test_the_queue_says_which_need_thought(client, analyst, qa_manager):
         approved(analyst, qa_manager, names=water(analyte))
     submitted(analyst, names=water("Same"))
     submitted(analyst, names=water("Wider"), series=copper_series(MIS=2))
-    submitted(analyst, names=water("Steady"), series=copper_series(MIS=1.1))
+    submitted(analyst, names=water("Steady"), series=copper_series(ICS=1.1, ICV=1.1, LCS=1.1, MIS=1.1))
     submitted(analyst, names=water("Warned"), name=WITH_WARNINGS)
     submitted(qa_manager, names=water("Own"))
     submitted(analyst, names=water("Missed"))
@@ -42,7 +42,7 @@ def test_the_queue_says_which_need_thought(client, analyst, qa_manager):
     rows = client.get(reverse("review-queue")).context["rows"]
     assert [(row["tickable"], row["dossier"].flags) for row in rows if not row["dossier"].warnings] == [
         (True, ["Same data as in force"]),
-        (True, ["Precision changed"]),
+        (True, ["Some data as in force", "Precision changed"]),
         (True, []),
         (False, []),
         (True, ["Target not met"]),

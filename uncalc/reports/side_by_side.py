@@ -38,6 +38,12 @@ class SideBySide:
     cautions: list[str] = field(default_factory=list)
     same_data: bool = False
     comparable: bool = True
+    in_percent: bool = False
+    """Whether every figure is, and so every series' summary."""
+
+    @property
+    def some_series_reused(self) -> bool:
+        return not self.same_data and any(series.unchanged for series in self.series)
 
     @property
     def precision_changed(self) -> bool:
@@ -64,8 +70,8 @@ def side_by_side(before: AnyEvaluation, after: AnyEvaluation, entries: tuple[Ent
             "The earlier estimate is stated {} and this one {}. That alone changes the expanded "
             "uncertainty.".format(*levels)
         )
-    in_percent = all(figure.units == "%" for figure in old + new)
-    scales = {(o.basis, o.scale, in_percent or o.units) for o in (before.output, after.output)}
+    found.in_percent = all(figure.units == "%" for figure in old + new)
+    scales = {(o.basis, o.scale, found.in_percent or o.units) for o in (before.output, after.output)}
     if len(scales) > 1:
         found.comparable = False
         found.cautions.append("The two differ in units or in basis, so precision and bias are not tested.")
@@ -94,7 +100,11 @@ def _logged(entry: Entry) -> set[int]:
 def _figures(before: list[Figure], after: list[Figure]) -> list[FigureChange]:
     old, new = ({figure.label: figure for figure in figures} for figures in (before, after))
     pairs = [(label, old.get(label), new.get(label)) for label in {**new, **old}]
-    return [FigureChange(label, _shown(a), _shown(b), _difference(a, b)) for label, a, b in pairs]
+    return [
+        FigureChange(label, _shown(a), _shown(b), _difference(a, b))
+        for label, a, b in pairs
+        if any(figure and figure.value is not None for figure in (a, b))
+    ]
 
 
 def _shown(figure: Figure | None) -> str:

@@ -65,6 +65,7 @@ class Dossier:
         target = evaluation.output.target if evaluation else None
         raised = {
             "Same data as in force": compared and compared.same_data,
+            "Some data as in force": compared and compared.some_series_reused,
             "Method or units changed": compared and not compared.comparable,
             "Precision changed": compared and compared.precision_changed,
             "Bias changed": compared and compared.bias_changed,

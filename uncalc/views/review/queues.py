@@ -22,7 +22,7 @@ from uncalc.services.estimates import opened_by
 from uncalc.services.review import RETURNED
 from uncalc.views.access import Request, allow
 
-PAGE_LENGTH = 100
+PAGE_LENGTH = 50
 PAUSE_SECONDS = 300
 """A batch that has stood still for longer must be started, and its password given, again."""
 
