@@ -9,11 +9,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests import support
-from tests.estimating import draft
+from tests.browsing import sign_in
+from tests.estimating import cell, downloaded, draft
 from tests.reviewing import approved
 from uncalc.metrology.evaluation import evaluate
-from uncalc.metrology.registry import NAMES
-from uncalc.reports.workbooks import has_workbook, render_workbook
+from uncalc.reports.workbooks import render_workbook
 from uncalc.reports.workbooks.sheet import WorkingCopy
 
 COPPER = support.example("nested-copper")
@@ -40,11 +40,22 @@ def test_an_assessor_gets_a_records_workbook_and_not_a_drafts(client, analyst, q
     assert client.get(address(draft(analyst))).status_code == 404
 
 
+def test_the_button_gives_what_was_just_typed(page, analyst):
+    estimate = draft(analyst)
+    sign_in(page, analyst)
+    page.goto(f"/estimates/{estimate.pk}/data/")
+    cell(page, "MIS", 1).fill("45")
+    book = opened(downloaded(page, page.get_by_role("link", name="Download the workbook")))
+    assert book["Data"]["E21"].value == 45
+
+
 def test_without_an_estimate_or_a_method_that_has_one_there_is_no_workbook(client, analyst):
     client.force_login(analyst)
     unfinished = draft(analyst, series={"LCS": {"deviations": [1.0, 2.0]}})
     assert "no workbook until" in client.get(address(unfinished), follow=True).text
-    assert [name for name in NAMES if has_workbook(name)] == ["nested"]
+    other = draft(analyst, "nordtest-ammonium")
+    assert client.get(address(other)).status_code == 404
+    assert "Download the workbook" not in client.get(f"/estimates/{other.pk}/").text
 
 
 @settings(max_examples=10)
@@ -57,9 +68,9 @@ def test_a_users_text_stays_text(text):
     exclusions = [{"series": "MIS", "row": 4, "values": [text], "reason": text}]
     evaluation = evaluate({**COPPER["input"], "units": text, "exclusions": exclusions})
     book = opened(render_workbook([WorkingCopy(text, "Draft", evaluation)]))
-    for cell in (book["Data"]["A2"], book["Result"]["B6"], book["Result"]["A35"]):
-        assert (cell.data_type, cell.hyperlink) == ("s", None)
-        assert text in cell.value or not text.isprintable()
+    for each in (book["Data"]["A2"], book["Result"]["B6"], book["Result"]["A35"]):
+        assert (each.data_type, each.hyperlink) == ("s", None)
+        assert text in each.value or not text.isprintable()
     assert book["Result"]["A35"].value.startswith("MIS, row 4 as entered: ")
 
 
