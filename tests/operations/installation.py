@@ -3,12 +3,13 @@
 import os
 import re
 import shutil
+import socket
 import sqlite3
 import subprocess
 import sys
 import time
 from contextlib import closing, suppress
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPException
 from http.cookies import SimpleCookie
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -20,12 +21,22 @@ UNCALC = [sys.executable, str(ROOT / "manage.py")]
 EXTENSION = Path(__file__).parent / "extension"
 
 
-def eventually(condition, seconds=120):
+def eventually(condition, seconds=120, pause=0.1):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "It did not happen."
-        time.sleep(0.1)
+        time.sleep(pause)
     return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_healthy(address):
+    with suppress(OSError, HTTPException):
+        return Browser(address).get("/healthz").status == 200
 
 
 def link_in(text):
@@ -78,6 +89,22 @@ class Installation:
         assert Browser(server.address).get("/healthz").status == 200
         return server
 
+    def serve_as_a_network(self):
+        """Two task workers, and gunicorn with two web workers."""
+        self.workers = [self.start([*UNCALC, "worker"]) for _ in range(2)]
+        address = f"127.0.0.1:{free_port()}"
+        options = ["--bind", address, "--workers", "2", "--threads", "4", "--timeout", "120"]
+        self.environment["HOME"] = str(self.folder)
+        self.environment.pop("XDG_RUNTIME_DIR", None)
+        server = self.start([sys.executable, "-m", "gunicorn", "uncalc.wsgi", *options])
+        eventually(lambda: is_healthy(address) or server.poll() is not None)
+        assert server.poll() is None, server.output()
+        server.address = address
+        return server
+
+    def output(self):
+        return "".join(process.output() for process in self.processes)
+
     def sql(self, statement, *parameters):
         if url := self.environment.get("DATABASE_URL"):
             import psycopg
@@ -93,6 +120,7 @@ class Installation:
     def end(self):
         for process in self.processes:
             process.terminate()
+        for process in self.processes:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(10)
             process.kill()
@@ -102,24 +130,25 @@ class Browser:
     def __init__(self, address, headers=None):
         self.address, self.headers, self.cookies = address, headers or {}, SimpleCookie()
 
-    def get(self, url, body=None):
+    def get(self, url, body=None, content_type="application/x-www-form-urlencoded"):
         headers = {
             "Cookie": "; ".join(f"{name}={c.value}" for name, c in self.cookies.items()),
             **self.headers,
         }
         if body:
-            headers["Content-Type"] = "application/x-www-form-urlencoded"
-        with closing(HTTPConnection(self.address, timeout=120)) as connection:
+            headers |= {"Content-Type": content_type, "X-CSRFToken": self.cookies["csrftoken"].value}
+        with closing(HTTPConnection(self.address, timeout=300)) as connection:
             connection.request("POST" if body else "GET", urlsplit(url).path, body, headers)
             response = connection.getresponse()
-            response.text = response.read().decode()
+            response.content = response.read()
+        response.text = response.content.decode(errors="replace")
         for cookie in response.headers.get_all("Set-Cookie", []):
             self.cookies.load(cookie)
         return response
 
     def submit(self, url, **values):
         assert self.get(url).status == 200
-        return self.get(url, urlencode({"csrfmiddlewaretoken": self.cookies["csrftoken"].value, **values}))
+        return self.get(url, urlencode(values))
 
     def create_first_account(self, output):
         given = {"laboratory_name": "River Lab", "name": "Manager One", "username": "manager"}

@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-import socket
 import subprocess
 import sys
 from urllib.parse import urlsplit
@@ -11,7 +10,7 @@ from urllib.parse import urlsplit
 import pytest
 import yaml
 
-from tests.operations.installation import UNCALC, Browser, eventually, link_in
+from tests.operations.installation import UNCALC, Browser, eventually, free_port, link_in
 from tests.operations.test_worker import begin_task, statuses
 from tests.support import ROOT, program
 
@@ -79,11 +78,6 @@ def on_this_machine(command, port):
     programs = {"uncalc": UNCALC, "python": [sys.executable], "gunicorn": [sys.executable, "-m", "gunicorn"]}
     arguments = [re.sub(r"(0\.0\.0\.0|127\.0\.0\.1):8000", f"127.0.0.1:{port}", word) for word in arguments]
     return [*(programs.get(name) or [program(name)]), *(str(port) if w == "5432" else w for w in arguments)]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def test_its_commands_serve_and_outlast_a_crash_of_the_database(install, postgresql):

@@ -13,7 +13,7 @@ from uncalc.reports.presentation import presentation_for
 from uncalc.services import history
 from uncalc.services.conflicts import ConflictError, locked
 from uncalc.services.estimates import entry_of
-from uncalc.services.fields import Names, field_named
+from uncalc.services.fields import Names, field_named, with_names
 from uncalc.services.permissions import require
 from uncalc.worksheets.describing import describe
 from uncalc.worksheets.entry import Entry
@@ -21,29 +21,26 @@ from uncalc.worksheets.tidying import tidied, with_origins_of
 from uncalc.worksheets.worksheet import assess, worksheet_for
 
 
-@transaction.atomic
 def create_draft(user: User, names: Names, method: str, entry: Entry, *, reason: str = "") -> Estimate:
     """The entry's origins are trusted: what a person sent must have been through `with_origins_of`."""
     require(user, Permission.PREPARE)
     entry = tidied(entry)
-    estimate = Estimate(field=field_named(user, names), method=method, prepared_by=user)
-    _store(estimate, entry)
-    history.record(user, "Created the draft", estimate, creation_changes(estimate, entry), reason=reason)
+    evaluation = _evaluate(method, entry, names)
+    with transaction.atomic():
+        estimate = Estimate(field=field_named(user, names), method=method, prepared_by=user)
+        _store(estimate, entry, evaluation)
+        history.record(user, "Created the draft", estimate, creation_changes(estimate, entry), reason=reason)
     return estimate
 
 
-@transaction.atomic
 def save_draft(user: User, pk: int, version: int, names: Names, entry: Entry) -> Estimate:
-    estimate = _draft(user, pk, version)
-    stored = entry_of(estimate)
+    estimate, stored = _read(user, pk, version)
     return _change(user, estimate, stored, names, with_origins_of(stored, entry))
 
 
-@transaction.atomic
 def change_settings(user: User, pk: int, version: int, settings: Mapping[str, str]) -> Estimate:
-    estimate = _draft(user, pk, version)
-    stored = entry_of(estimate)
-    return _change(user, estimate, stored, estimate.field.names, stored.with_settings(settings))
+    estimate, stored = _read(user, pk, version)
+    return _change(user, estimate, stored, None, stored.with_settings(settings))
 
 
 def differences(method: str, before: Entry, after: Entry) -> list[history.Change]:
@@ -75,31 +72,43 @@ def series_rows(estimate: Estimate, entry: Entry) -> list[QCSeries]:
     ]
 
 
-def _draft(user: User, pk: int, version: int) -> Estimate:
+def _evaluate(method: str, entry: Entry, names: Names) -> Evaluation[Any, Any] | None:
+    """Call it before anything is locked, since Monte Carlo trials or a long series can take many seconds."""
+    return assess(method, entry, with_names(names).values_list("target", flat=True).first()).evaluation
+
+
+def _read(user: User, pk: int, version: int) -> tuple[Estimate, Entry]:
+    """What is read stays true for as long as the version stays the same."""
     require(user, Permission.PREPARE)
-    estimate = locked(pk, version)
-    if estimate.status != Status.DRAFT:
-        raise ConflictError(f"{estimate} is {estimate.status}, and only a draft can be changed.")
+    with transaction.atomic():
+        estimate = locked(pk, version)
+        if estimate.status != Status.DRAFT:
+            raise ConflictError(f"{estimate} is {estimate.status}, and only a draft can be changed.")
+        return estimate, entry_of(estimate)
+
+
+def _change(user: User, read: Estimate, stored: Entry, names: Names | None, entry: Entry) -> Estimate:
+    """With no names it stays in its field, whatever that is now called."""
+    entry = tidied(entry)
+    changes = differences(read.method, stored, entry)
+    evaluation = _evaluate(read.method, entry, names or read.field.names)
+    with transaction.atomic():
+        field = field_named(user, names) if names else None
+        estimate = locked(read.pk, read.version)
+        if field and field != estimate.field:
+            changes.insert(0, ("Field of testing", str(estimate.field), str(field)))
+            estimate.field = field
+        if changes or entry != stored:
+            estimate.version += 1
+            estimate.series.all().delete()
+            _store(estimate, entry, evaluation)
+            history.record(user, "Changed the draft", estimate, changes)
     return estimate
 
 
-def _change(user: User, estimate: Estimate, stored: Entry, names: Names, entry: Entry) -> Estimate:
-    entry, field = tidied(entry), field_named(user, names)
-    changes = differences(estimate.method, stored, entry)
-    if field != estimate.field:
-        changes.insert(0, ("Field of testing", str(estimate.field), str(field)))
-    if changes or entry != stored:
-        estimate.field = field
-        estimate.version += 1
-        estimate.series.all().delete()
-        _store(estimate, entry)
-        history.record(user, "Changed the draft", estimate, changes)
-    return estimate
-
-
-def _store(estimate: Estimate, entry: Entry) -> None:
+def _store(estimate: Estimate, entry: Entry, evaluation: Evaluation[Any, Any] | None) -> None:
     estimate.settings = entry.settings
     estimate.changed_at = timezone.now()
-    copy_figures(estimate, assess(estimate.method, entry, estimate.field.target).evaluation)
+    copy_figures(estimate, evaluation)
     estimate.save()
     QCSeries.objects.bulk_create(series_rows(estimate, entry))
