@@ -1,5 +1,6 @@
 import hashlib
 
+import numpy as np
 import pytest
 
 from tests.tables.files import OWN_HEADER, log_of, own_log, own_row
@@ -28,11 +29,15 @@ def test_what_is_one_measurement(first, second, repeated):
 def test_a_file_read_twice_adds_nothing():
     lines = [OWN_HEADER, own_row("LCS", 9, 10), own_row("LCS", 9, 10), own_row("MS", 60, 10, 50, **TIMED)]
     assert log_of(lines, lines).counts == (2, 3, 1, 0)
-    again = log_of(lines, analytes={"copper": "Cu"}).knowing(set(log_of(lines).keys))
+    merged = log_of(lines, analytes={"copper": "Cu"})
+    again = merged.knowing(np.isin(merged.keys, log_of(lines).keys))
     assert (again.counts, len(again.results)) == ((0, 3, 0, 0), 0)
 
 
 def test_stored_keys_never_change():
-    parts = ["copper", "icp", "lcs", "1711360800", "9.5", "10", "nan", "nan", "", "0"]
-    expected = hashlib.blake2b("\x1f".join(parts).encode(), digest_size=16).hexdigest()
+    parts = {6: ["copper", "icp"], 10: ["lcs", "1711360800", "9.5", "10", "nan", "nan", "", "0"]}
+    expected = "".join(
+        hashlib.blake2b("\x1f".join(texts).encode(), digest_size=size).hexdigest()
+        for size, texts in parts.items()
+    )
     assert own_log(own_row("LCS1", 9.5, 10, **TIMED)).keys == [expected]

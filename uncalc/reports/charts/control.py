@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from uncalc.metrology.checks.control_chart import RULES, ControlChart, control_chart, range_chart
 from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, RED, Chart, label
+from uncalc.tables.table import Flags, Floats, Indices
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -43,7 +44,7 @@ def control_charts(
         for number, (title, values) in enumerate(plotted.items(), 1):
             axes = figure.add_subplot(len(plotted), 1, number)
             axes.set(title=label(title, 80), ylabel="Difference, %" if title in duplicates else axis)
-            _draw_one(axes, np.asarray(values, float), limits(title))
+            _draw_one(axes, np.asarray(values, float), limits(title), np.arange(1, len(values) + 1))
             handles |= {name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)}
             if number == len(plotted):
                 axes.set_xlabel("Result, in order")
@@ -52,6 +53,49 @@ def control_charts(
 
     description = f"Control charts of {'; '.join(label(title, 80) for title in series)}."
     return Chart(description, draw, height=0.7 + 1.45 * len(series))
+
+
+class Spot(NamedTuple):
+    """Where a result is drawn, in percent of the picture from its top left."""
+
+    x: float
+    y: float
+
+
+def log_chart(
+    title: str, axis: str, values: Floats, used: Flags, dates: Sequence[str], limits: ControlChart | None
+) -> tuple[Chart, list[Spot]]:
+    """One series of the log, with its left-out results too. Those far off the scale are drawn at its edge."""
+    left, bottom, width, height = 0.075, 0.24, 0.915, 0.73
+    lines = [limits.upper_control, limits.lower_control or 0.0] if limits else []
+    reach = np.concatenate([values[used] if used.any() else values, lines])
+    spread = float(np.ptp(reach)) or 1.0
+    low = max(min(values.min(), reach.min()), reach.min() - spread / 2) - 0.08 * spread
+    high = min(max(values.max(), reach.max()), reach.max() + spread / 2) + 0.08 * spread
+    shown = np.clip(values, low + 0.03 * spread, high - 0.03 * spread)
+    order, margin = np.arange(1, len(values) + 1), 0.5 + len(values) / 100
+
+    def draw(figure: Figure) -> None:
+        figure.set_layout_engine("none")
+        axes = figure.add_axes((left, bottom, width, height))
+        _draw_one(axes, values[used], limits, order[used])
+        if not used.all():
+            axes.plot(order[~used], shown[~used], "x", color=MUTED, markersize=5, label="Left out")
+        ticks = np.unique(np.linspace(0, len(values) - 1, 8).round().astype(int))
+        axes.set_xticks(ticks + 1, [dates[at] or str(at + 1) for at in ticks], fontsize=8)
+        axes.get_xticklabels()[-1].set(horizontalalignment="right")
+        axes.set(xlim=(1 - margin, len(values) + margin), ylim=(low, high), ylabel=axis)
+        handles = {name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)}
+        if handles:
+            figure.legend(handles.values(), list(handles), loc="lower center", ncols=4, fontsize=8)
+
+    across = left + width * (order - 1 + margin) / (len(values) - 1 + 2 * margin)
+    down = 1 - bottom - height * (shown - low) / (high - low)
+    spots = [Spot(100 * x, 100 * y) for x, y in zip(across.tolist(), down.tolist(), strict=True)]
+    description = (
+        f"Control chart of {title}: {len(values)} results in order of date. The table below lists them."
+    )
+    return Chart(description, draw, width=9.5, height=3.3), spots
 
 
 def findings(chart: ControlChart | None) -> list[str]:
@@ -71,10 +115,9 @@ def findings(chart: ControlChart | None) -> list[str]:
     return found
 
 
-def _draw_one(axes: Axes, values: np.ndarray, chart: ControlChart | None) -> None:
+def _draw_one(axes: Axes, values: Floats, chart: ControlChart | None, order: Indices) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    order = np.arange(1, len(values) + 1)
     few = len(values) <= _MOST_MARKED
     axes.plot(order, values, color=PALE if few else ACCENT, linewidth=0.8 if few else 0.3)
     if few:

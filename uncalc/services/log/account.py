@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from uncalc.errors import InputError, Problem
 from uncalc.services.fields import Names
+from uncalc.tables.log.codes import code_key
 from uncalc.tables.log.log import Log, Tally
 from uncalc.tables.log.mapping import FieldDuplicate, Mapping, Question, Surrogate
 from uncalc.tables.log.results import Results
@@ -45,7 +46,8 @@ class Account(Part):
     layouts: list[Layout]
     reasons: list[Tally]
     notes: list[Tally]
-    codes: list[tuple[Tally, str | None]]
+    codes: list[tuple[str, int, str | None]]
+    """Each type code less any running number, its rows, and its kind unless that is in question."""
     kinds: dict[str, int]
     period: tuple[str, str] | None
     names: dict[str, list[tuple[str, str, int]]]
@@ -71,13 +73,23 @@ def account_of(log: Log, new: Results, problems: list[Problem], **more: Any) -> 
         layouts=_layouts(log),
         reasons=log.reasons(),
         notes=log.notes(),
-        codes=log.codes()[:_MOST_CODES],
+        codes=_codes(log),
         kinds=tallied(new.kind),
         period=(str(dated.min()), str(dated.max())) if len(dated) else None,
         field_duplicates=log.field_duplicates,
         surrogates=log.surrogates,
         **more,
     )
+
+
+def _codes(log: Log) -> list[tuple[str, int, str | None]]:
+    found: dict[tuple[str, str | None], tuple[str, int, str | None]] = {}
+    for tally, kind in log.codes():
+        code, rows, _ = found.get(
+            (code_key(tally.text), kind), (tally.text.rstrip("0123456789 -_#"), 0, kind)
+        )
+        found[code_key(tally.text), kind] = (code or tally.text, rows + tally.rows, kind)
+    return sorted(found.values(), key=lambda each: (each[2] is not None, -each[1]))[:_MOST_CODES]
 
 
 def tallied(column: Column) -> dict[str, int]:

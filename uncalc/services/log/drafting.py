@@ -40,6 +40,8 @@ class Outcome(NamedTuple):
     remark: str = ""
     """The draft's headline, what the field lacks, or why it was left as it is."""
     warnings: int = 0
+    choices: str = ""
+    """What was chosen or assumed in drafting it."""
 
 
 def draft_everything(
@@ -50,7 +52,7 @@ def draft_everything(
     Each batch of fields is a transaction of its own. Running it again completes what was interrupted.
     """
     require(user, Permission.PREPARE)
-    fields = list(_fields().order_by("analyte__key", "technology__key", "matrix__key"))
+    fields = list(_fields().filter(retired=False).order_by("analyte__key", "technology__key", "matrix__key"))
     outcomes: list[Outcome] = []
     for batch in _batches(fields):
         progress(len(outcomes) / len(fields), f"Drafting: {len(outcomes):,} of {len(fields):,} fields done")
@@ -179,15 +181,17 @@ class _Batch:
                 e.pk,
                 e.headline,
                 e.warnings,
+                " ".join(proposal.filling.remarks),
             )
-            for e, _ in self.writes
+            for e, proposal in self.writes
         ]
 
     def _entry(self, estimate: Estimate, proposal: Proposal, again: bool) -> HistoryEntry:
         changes = [("Field of testing", "", str(estimate.field)), ("Method", "", estimate.method)]
         changes += [(key, "", f"{len(t.at)} rows") for key, t in proposal.filling.series.items() if len(t.at)]
         action = "Drafted again from the log" if again else "Created the draft"
-        return history.entry(self.user, action, estimate, changes, reason=f"From the QC log: {self.period}.")
+        reason = " ".join([f"From the QC log: {self.period}.", *proposal.filling.remarks])
+        return history.entry(self.user, action, estimate, changes, reason=reason)
 
 
 def is_as_drafted(estimate: Estimate, drafted: LogDraft) -> bool:

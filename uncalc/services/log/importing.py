@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 from django.db import transaction
@@ -87,10 +87,7 @@ def carry_out(
     with transaction.atomic():
         source = _waiting(user, pk, version)
     reading = _read(source, progress, 0.3)
-    if reading.problems:
-        raise InputError(reading.problems)
-    reading.log.check()
-    keys = reading.log.keys
+    replace(reading.log, problems=reading.problems + reading.log.problems).check()
     progress(0.3, "Comparing with the log")
     with changing_the_log():
         source = _waiting(user, pk, version)
@@ -98,7 +95,7 @@ def carry_out(
         if plan.problems:
             raise InputError(plan.problems)
         storing.write(
-            source, plan.results, keys, plan.overlap, plan.known,
+            source, plan.results, plan.overlap, plan.known,
             lambda share: progress(0.35 + 0.6 * share, "Writing the results"),
         )  # fmt: skip
         plan.scope.apply(user, str(source))
@@ -132,6 +129,7 @@ def _waiting(user: User, pk: int, version: int) -> Import:
 @dataclass(frozen=True)
 class _Reading:
     log: Log
+    keys: list[str]
     mapping: Mapping
     problems: list[Problem]
     """Of files that gave no table."""
@@ -145,7 +143,8 @@ def _read(source: Import, progress: Progress, share: float) -> _Reading:
         mapping = Mapping.of(source.mapping)
     else:
         mapping = mappings.saved_for({each.signature for each in find_sources(tables)})
-    return _Reading(read_log(tables, mapping), mapping, problems)
+    log = read_log(tables, mapping)
+    return _Reading(log, log.keys, mapping, problems)
 
 
 class _Plan:
@@ -155,16 +154,16 @@ class _Plan:
         log = reading.log
         self.known = names.registers()
         self.results = names.respelled(log.results, self.known)
-        self.overlap = storing.Overlap(log.results, log.keys)
+        self.overlap = storing.Overlap(self.results, reading.keys, self.known)
         repeated = self.overlap.repeated
         new = self.results.take(~repeated) if repeated.any() else self.results
         self.scope = scope.Scope(self.known, added=scope.sorts_in(new))
         self.problems = reading.problems + log.problems + names.too_long(self.results)
         self.account = account_of(
-            log.knowing(self.overlap.stored) if self.overlap.stored else log,
+            log.knowing(repeated) if repeated.any() else log,
             new,
             self.problems,
-            already_logged=len(self.overlap.stored),
+            already_logged=int(repeated.sum()),
             names=names_in(log.results, self.results, reading.mapping),
             new_fields=self.scope.new,
         )

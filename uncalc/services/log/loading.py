@@ -3,7 +3,8 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -87,6 +88,15 @@ class Loaded:
         ):
             key = int(analyte[at[0]]), int(matrix[at[0]]), int(self.technology[at[0]])
             self._series[key][results.kind[at[0]]] = at
+
+    def with_reason(self, result: int, reason: str) -> "Loaded":
+        """These results as they would be with one excluded or, with no reason, put back."""
+        other = copy(self)
+        other.results = replace(
+            self.results, left_out=self.results.left_out.replaced(self.ids == result, reason)
+        )
+        other.usable = self.has_figures & ~filled(other.results.left_out)
+        return other
 
     @cached_property
     def imported(self) -> NDArray[np.datetime64]:

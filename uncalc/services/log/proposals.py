@@ -13,6 +13,7 @@ from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.metrology.evaluation import Evaluation, evaluate
 from uncalc.models.fields import FieldOfTesting
+from uncalc.reports.presentation import presentation_for
 from uncalc.services.log.loading import EVERYTHING, Loaded, Period
 from uncalc.tables.table import place
 from uncalc.worksheets.entry import Entry
@@ -40,6 +41,10 @@ class Proposal:
         return Entry.model_validate({"settings": self.filling.settings, "series": series})
 
     @property
+    def headline(self) -> str:
+        return presentation_for(self.method).headline(self.evaluation) if self.evaluation else ""
+
+    @property
     def fingerprint(self) -> str:
         return _digest((key, t.form, t.figures, self.points[key]) for key, t in self.filling.series.items())
 
@@ -64,6 +69,14 @@ def proposals(field: FieldOfTesting, period: Period = EVERYTHING) -> dict[str, P
     """For each method that the log can feed. Nothing is stored."""
     proposer = Proposer(Loaded([field], period=period))
     return {method: proposer.propose(field, method) for method in drafters()}
+
+
+def effect_of(result: int, field: FieldOfTesting, period: Period) -> list[tuple[Proposal, Proposal]]:
+    """Each method's proposal with this result and without it, where it has a bearing."""
+    loaded = Loaded([field], period=period)
+    sides = [Proposer(loaded.with_reason(result, reason)) for reason in ("", "on trial")]
+    pairs = [(sides[0].propose(field, method), sides[1].propose(field, method)) for method in drafters()]
+    return [(used, unused) for used, unused in pairs if used.points != unused.points]
 
 
 class Proposer:

@@ -90,6 +90,7 @@ class Scope:
             unused = ImportedField.objects.filter(
                 field__in=[existing[names] for names in batch],
                 field__estimates=None,
+                field__retired=False,
                 field__target__isnull=True,
             )
             pks = set(unused.values_list("field", flat=True))

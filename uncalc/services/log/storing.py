@@ -1,14 +1,18 @@
 """Writing an import's results, and knowing those that the log has already."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
+from django.db.models.functions import Left
 
 from uncalc.models.log import Import, QCResult
 from uncalc.services.log import bulk
 from uncalc.services.log.names import MODELS, Register
-from uncalc.tables.log.arrays import filled
+from uncalc.tables.log.arrays import filled, group_numbers, groups, occurrence
+from uncalc.tables.log.repeats import NAMES_IN_KEY
 from uncalc.tables.log.results import Results
 from uncalc.tables.table import Column, Flags
 
@@ -20,35 +24,55 @@ _PLAIN = ("non_detect", "parent_non_detect", "surrogate", "row")
 class Overlap:
     """Which of these results the log has. A usable copy takes over from one that its import left out."""
 
-    def __init__(self, results: Results, keys: list[str]) -> None:
-        counted = QCResult.objects.filter(repeated=False)
-        stored: set[str] = set()
-        unusable: dict[str, int] = {}
-        for batch in bulk.batches(keys) if counted.exists() else ():
-            for key, pk, left_out, judgement in counted.filter(key__in=batch).values_list(
-                "key", "pk", "left_out", "judgement"
-            ):
-                stored.add(key)
-                if left_out and not judgement:
-                    unusable[key] = pk
+    def __init__(self, results: Results, keys: list[str], known: dict[str, Register]) -> None:
+        self.keys = keys
         self.replaced: list[int] = []
-        for at in np.flatnonzero(~filled(results.left_out)).tolist() if unusable else ():
-            if keys[at] in unusable:
-                self.replaced.append(unusable.pop(keys[at]))
-                stored.remove(keys[at])
-        self.stored = stored
-        self.repeated: Flags = np.fromiter(map(stored.__contains__, keys), bool, len(keys))
-        if len(set(keys)) < len(keys):
-            # Figures that differ only past the twelfth digit have one key.
-            first = np.zeros(len(keys), bool)
-            first[np.unique(keys, return_index=True)[1]] = True
-            self.repeated |= ~first
+        self.repeated: Flags = np.zeros(len(keys), bool)
+        counted = QCResult.objects.filter(repeated=False)
+        if counted.exists():
+            self._adopt_keys(results, counted, known)
+            usable = ~filled(results.left_out)
+            for positions in bulk.batches(range(len(keys))):
+                at = {self.keys[position]: position for position in positions}
+                found = counted.filter(key__in=at).values_list("key", "pk", "left_out", "judgement")
+                for key, pk, left_out, judgement in found:
+                    if left_out and not judgement and usable[at[key]]:
+                        self.replaced.append(pk)
+                    else:
+                        self.repeated[at[key]] = True
+        if len(set(self.keys)) < len(keys):
+            # Two names of one analyte, or figures that differ only past the twelfth digit.
+            numbers = Column.of(self.keys).codes
+            self.repeated = (np.bincount(numbers, self.repeated) > 0)[numbers] | (occurrence(numbers) > 0)
+
+    def _adopt_keys(self, results: Results, counted: QuerySet[QCResult], known: dict[str, Register]) -> None:
+        """A result that was stored under another name of its analyte or technology takes that one's key."""
+        analyte, technology = (
+            getattr(results, part).each(lambda name, part=part: known[part].find(name) or 0, np.int64)
+            for part in ("analyte", "technology")
+        )
+        if len(analytes := set(analyte.tolist())) <= bulk.MOST_PARAMETERS:
+            counted = counted.filter(analyte__in=analytes)
+        heads = defaultdict(list)
+        for *test, head in counted.values_list("analyte", "technology", Left("key", NAMES_IN_KEY)).distinct():
+            heads[tuple(test)].append(head)
+        others = (
+            (head + key[NAMES_IN_KEY:], position)
+            for at in groups(group_numbers(analyte, technology), np.arange(len(results)))
+            for head in heads[int(analyte[at[0]]), int(technology[at[0]])]
+            for position in at.tolist()
+            if not (key := self.keys[position]).startswith(head)
+        )
+        keys = list(self.keys)
+        for batch in map(dict, bulk.batches(others)):
+            for key in QCResult.objects.filter(repeated=False, key__in=batch).values_list("key", flat=True):
+                keys[batch[key]] = key
+        self.keys = keys
 
 
 def write(
     source: Import,
     results: Results,
-    keys: list[str],
     overlap: Overlap,
     known: dict[str, Register],
     progress: Callable[[float], None],
@@ -74,7 +98,7 @@ def write(
                 for name in _FIGURES
             },
             "analysed": _or_null(analysed.view(np.int64), np.isnat(analysed)),
-            "key": keys[at],
+            "key": overlap.keys[at],
             "judgement": [""] * len(analysed),
         }
         bulk.insert(QCResult, list(columns), zip(*columns.values(), strict=True))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -84,10 +83,10 @@ class Log:
         keys = identity_keys(self.rows.take(qc))
         return [keys[position] for position in np.flatnonzero(self._kept[qc]).tolist()]
 
-    def knowing(self, stored: Container[str]) -> Log:
-        """This log, with the results whose keys are already stored counted as repeats."""
+    def knowing(self, stored: Flags) -> Log:
+        """This log, with those of its `results` that are already stored counted as repeats."""
         repeated = self.repeated.copy()
-        repeated[self._kept] = [key in stored for key in self.keys]
+        repeated[self._kept] = stored
         return replace(self, repeated=repeated)
 
     @cached_property

@@ -12,6 +12,9 @@ from uncalc.tables.log.results import Rows
 from uncalc.tables.names import name_key
 from uncalc.tables.table import Column, Flags
 
+NAMES_IN_KEY = 12
+_KEYS_AT_ONCE = 50_000
+
 
 def _identity(rows: Rows, analyte: Column, technology: Column) -> list[Key]:
     """Analyte, technology, code, time, result, reference and parent; with no time of day, the sample too."""
@@ -52,14 +55,30 @@ def find_repeats(rows: Rows, qc: Flags) -> Flags:
 
 
 def identity_keys(rows: Rows) -> list[str]:
-    """32 characters for each row. They are stored, so they must never change, nor depend on merged names."""
-    columns = []
-    for part in _identity(rows, rows.analyte_as_read, rows.technology_as_read):
-        if not isinstance(part, Column):
-            values, codes = np.unique(part, return_inverse=True)
-            part = Column([f"{value + 0:.12g}" for value in values.tolist()], codes)
-        columns.append(part.cells())
-    return [
-        hashlib.blake2b("\x1f".join(parts).encode(errors="replace"), digest_size=16).hexdigest()
-        for parts in zip(*columns, strict=True)
-    ]
+    """32 characters for each row. They are stored, so they must never change, nor depend on merged names.
+
+    The first NAMES_IN_KEY stand for the analyte and technology as they were read, and the rest for all else.
+    """
+    analyte, technology, *rest = map(_as_text, _identity(rows, rows.analyte_as_read, rows.technology_as_read))
+    tests = group_numbers(analyte, technology)
+    firsts = np.unique(tests, return_index=True)[1]
+    names = Column([_digest((analyte[at], technology[at]), NAMES_IN_KEY) for at in firsts], tests)
+    keys: list[str] = []
+    for start in range(0, len(rows), _KEYS_AT_ONCE):
+        heads, *cells = (
+            Column(c.texts, c.codes[start : start + _KEYS_AT_ONCE]).cells() for c in (names, *rest)
+        )
+        parts = zip(*cells, strict=True)
+        keys += [head + _digest(each, 32 - NAMES_IN_KEY) for head, each in zip(heads, parts, strict=True)]
+    return keys
+
+
+def _as_text(part: Key) -> Column:
+    if isinstance(part, Column):
+        return part
+    values, codes = np.unique(part, return_inverse=True)
+    return Column([f"{value + 0:.12g}" for value in values.tolist()], codes)
+
+
+def _digest(parts: tuple[str, ...], length: int) -> str:
+    return hashlib.blake2b("\x1f".join(parts).encode(errors="replace"), digest_size=length // 2).hexdigest()

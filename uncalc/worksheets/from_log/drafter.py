@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from uncalc.metrology.registry import NAMES
+from uncalc.tables.log.codes import KIND_NAMES, Kind
 from uncalc.tables.log.fields import Field
 from uncalc.tables.table import Floats, Indices
 
@@ -31,6 +32,8 @@ class Filling:
     settings: dict[str, str] = field(default_factory=dict)
     document: dict[str, Any] | None = None
     """The method's keys of the input document, if they are known. Reading the worksheet takes longer."""
+    remarks: list[str] = field(default_factory=list)
+    """What was chosen or assumed, for the draft's history."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,10 @@ def positions(field: Field, kind: str, *needed: Floats) -> Indices:
     for figure in needed:
         at = at[np.isfinite(figure[at])]
     return at
+
+
+def kind_name(kind: str) -> str:
+    return KIND_NAMES[cast(Kind, kind)]
 
 
 def cells(values: Floats) -> list[str]:

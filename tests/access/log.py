@@ -1,0 +1,50 @@
+import io
+
+from tests.access import SIGNED_IN, STAFF, Route
+from tests.log.support import as_csv, field, imported, spikes
+from tests.reviewing import approve
+from uncalc.models.estimates import Estimate
+from uncalc.models.log import QCResult
+from uncalc.services import review
+from uncalc.services.log import drafting, importing, jobs
+from uncalc.services.log.loading import Period
+
+
+def a_field(people):
+    imported(people.analyst)
+    return [field().pk]
+
+
+def a_preview(people):
+    source = importing.receive(people.analyst, [("log.csv", io.BytesIO(as_csv(spikes())))])
+    importing.preview(people.analyst, source.pk, 1)
+    return [source.pk]
+
+
+def a_job(people):
+    return [jobs.start_drafting(people.analyst, Period(), "").pk]
+
+
+def a_result_of_a_record(people):
+    imported(people.analyst)
+    draft = Estimate.objects.get(pk=drafting.draft_field(people.analyst, field()).estimate)
+    approve(people.qa_manager, review.submit(people.analyst, draft.pk, draft.version))
+    return [QCResult.objects.first().pk]
+
+
+ROUTES = {
+    "log": Route(STAFF),
+    "field-log": Route(STAFF, a_field),
+    "field-log-chart": Route(STAFF, lambda people: [*a_field(people), "LCS"]),
+    "draft-field": Route(STAFF, a_field),
+    "narrow-standards": Route(STAFF, a_field, data={"clean": 1}),
+    "log-result": Route(SIGNED_IN, a_result_of_a_record, data={"reason": "Spilled"}, post=STAFF),
+    "imports": Route(STAFF),
+    "import": Route(STAFF, a_preview, data={"version": 1, "action": "import"}),
+    "import-file": Route(STAFF, lambda people: [imported(people.analyst).files.get().pk]),
+    "log-template": Route(STAFF),
+    "draft-everything": Route(STAFF),
+    "drafted": Route(STAFF, a_job),
+    "job-progress": Route(STAFF, a_job),
+    "apply": Route(SIGNED_IN),
+}

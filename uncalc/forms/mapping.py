@@ -1,0 +1,159 @@
+"""The preview's controls. There can be thousands, so the page sends only those that were changed."""
+
+from collections.abc import Iterator
+from collections.abc import Mapping as Sent
+from typing import Any, NamedTuple
+
+from uncalc.services.fields import tidy
+from uncalc.services.log.account import Account, Layout
+from uncalc.tables.log.codes import KIND_NAMES
+from uncalc.tables.log.headings import ROLES
+from uncalc.tables.log.mapping import FieldDuplicate, Mapping
+from uncalc.tables.names import name_key, squeezed
+
+Choices = list[tuple[str, str]]
+
+MOST_LISTED = 2_000
+_MERGES = {"analyte": "analytes", "matrix": "matrices", "technology": "technologies"}
+_ALWAYS_SHOWN = (
+    "analyte",
+    "matrix",
+    "technology",
+    "qc_type",
+    "date",
+    "result",
+    "reference",
+    "parent",
+    "units",
+)
+_AUTOMATIC = ("", "As the files show")
+_SETTINGS: dict[str, tuple[str, Choices]] = {
+    "decimal_mark": ("Decimal mark", [_AUTOMATIC, (".", "Point: 1,234.5"), (",", "Comma: 1.234,5")]),
+    "date_order": (
+        "Order of dates",
+        [_AUTOMATIC, ("month-first", "Month first: 12/31/2024"), ("day-first", "Day first: 31/12/2024")],
+    ),
+    "recoveries": (
+        "Reported recoveries",
+        [_AUTOMATIC, ("percentages", "Percentages: 97"), ("fractions", "Fractions: 0.97")],
+    ),
+    "leave_out_unreadable": (
+        "Rows with an unreadable cell",
+        [("", "Stop the import"), ("yes", "Leave them out")],
+    ),
+}
+_PAIR: Choices = [("", "Not a pair"), ("FDS", "Field split (FDS)"), ("CLS", "Co-located (CLS)")]
+_SURROGATE: Choices = [("", "Left out"), ("MIS", "Stands for matrix spikes")]
+
+
+class Control(NamedTuple):
+    name: str
+    label: str
+    value: str
+    choices: Choices
+    """None at all for a name to be typed."""
+    detail: str = ""
+    subject: Any = None
+
+    @property
+    def shown(self) -> str:
+        return dict(self.choices)[self.value] if self.value else "not known"
+
+
+class MappingForm:
+    def __init__(self, account: Account, mapping: Mapping) -> None:
+        self.account, self.mapping = account, mapping
+        self.layouts = [
+            (layout, *self._columns(number, layout)) for number, layout in enumerate(account.layouts)
+        ]
+        kinds: Choices = [(str(kind), name) for kind, name in KIND_NAMES.items()]
+        self.codes = [
+            Control(f"code-{n}", code, kind or "", kinds if kind else [("", "Choose…"), *kinds], f"{rows:,}")
+            for n, (code, rows, kind) in enumerate(account.codes)
+        ]
+        self.names = {part: list(self._names(part)) for part in _MERGES}
+        confirmed = {(pair.sample, pair.duplicate): pair.kind for pair in mapping.field_duplicates}
+        self.pairs = [
+            Control(f"pair-{n}", p.duplicate, confirmed.get((p.sample, p.duplicate), ""), _PAIR, p.sample, p)
+            for n, p in enumerate(account.field_duplicates[:500])
+        ]
+        self.surrogates = [
+            Control(
+                f"surrogate-{n}", s.analyte, "MIS" * (s in mapping.surrogates), _SURROGATE, s.technology, s
+            )
+            for n, s in enumerate(account.surrogates[:MOST_LISTED])
+        ]
+        values = {**dict(mapping), "leave_out_unreadable": "yes" * mapping.leave_out_unreadable}
+        self.settings = [
+            Control(key, label, values[key] or "", choices) for key, (label, choices) in _SETTINGS.items()
+        ]
+
+    def _columns(self, number: int, layout: Layout) -> tuple[list[Control], list[Control]]:
+        """The roles to show, and those to fold away."""
+        choices: Choices = [("", "No column"), *((heading, heading) for heading in layout.examples)]
+        shown: list[Control] = []
+        folded: list[Control] = []
+        for role, about in ROLES.items() if layout.has_results else ():
+            heading = layout.roles.get(role, "")
+            examples = " · ".join(layout.examples.get(heading, []))
+            control = Control(f"column-{number}-{role}", about.label, heading, choices, examples, role)
+            (shown if heading or role in _ALWAYS_SHOWN else folded).append(control)
+        return shown, folded
+
+    def _names(self, part: str) -> Iterator[Control]:
+        merged = {name_key(name): to for name, to in getattr(self.mapping, _MERGES[part]).items()}
+        for n, (name, stored, count) in enumerate(self.account.names[part][:MOST_LISTED]):
+            detail = f"{count:,}" if count else "merged"
+            yield Control(
+                f"{part}-{n}", name or "(blank)", merged.get(name_key(name), ""), [], detail, (name, stored)
+            )
+
+    def changed(self, sent: Sent[str, Any]) -> Mapping:
+        """The mapping with these changes. Raises InputError for a value that is not on offer."""
+
+        def changes(controls: list[Control]) -> list[tuple[Control, str]]:
+            values = ((c, sent.get(c.name, c.value)) for c in controls)
+            return [(c, v if c.choices else tidy(v)) for c, v in values if v != c.value]
+
+        new = self.mapping.model_dump()
+        for layout, shown, folded in self.layouts:
+            for control, heading in changes(shown + folded):
+                new["columns"].setdefault(layout.signature, {})[control.subject] = (
+                    heading.replace("\0", "") or None
+                )
+        for control, kind in changes(self.codes):
+            others = {
+                code: k for code, k in new["codes"].items() if squeezed(code) != squeezed(control.label)
+            }
+            new["codes"] = others | ({control.label: kind} if kind else {})
+        for part, key in _MERGES.items():
+            for control, to in changes(self.names[part]):
+                new[key] = _merged(new[key], control.subject[0], to)
+        for control, kind in changes(self.pairs):
+            pair: FieldDuplicate = control.subject
+            kept = [each for each in new["field_duplicates"] if each["duplicate"] != pair.duplicate]
+            new["field_duplicates"] = kept + ([{**pair.model_dump(), "kind": kind}] if kind else [])
+        for control, kind in changes(self.surrogates):
+            chosen = control.subject.model_dump()
+            new["surrogates"] = [each for each in new["surrogates"] if each != chosen] + [chosen] * bool(kind)
+        for control, value in changes(self.settings):
+            new[control.name] = bool(value) if control.name == "leave_out_unreadable" else value or None
+        return Mapping.of(new)
+
+
+def _merged(merges: dict[str, str], name: str, to: str) -> dict[str, str]:
+    """Merges are not chained when they are read, so each must name where it ends."""
+    merges = {given: end for given, end in merges.items() if name_key(given) != name_key(name)}
+    if not to:
+        return merges
+    to = next(
+        (
+            end
+            for given, end in merges.items()
+            if name_key(given) == name_key(to) and name_key(end) != name_key(name)
+        ),
+        to,
+    )
+    return {given: to if name_key(end) == name_key(name) else end for given, end in merges.items()} | {
+        name: to
+    }

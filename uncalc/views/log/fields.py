@@ -1,0 +1,108 @@
+"""The log's fields of testing, and each one's control charts."""
+
+from typing import Any
+
+import numpy as np
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from uncalc.forms.log import PeriodForm
+from uncalc.metrology.registry import method_named
+from uncalc.models.accounts import Permission
+from uncalc.models.fields import FieldOfTesting, Matrix, name_key
+from uncalc.models.log import Import
+from uncalc.reports.charts.control import findings
+from uncalc.services.log import judging, overview
+from uncalc.services.log.charting import Charted, charted
+from uncalc.services.log.loading import Loaded
+from uncalc.services.log.proposals import Proposer
+from uncalc.views.access import Request, allow
+from uncalc.views.charts import chart_response
+from uncalc.worksheets.from_log.drafter import drafters
+
+PAGE_LENGTH = 25
+RESULTS_ON_A_PAGE = 50
+MOST_SPOTS = 600
+
+FIELDS = FieldOfTesting.objects.select_related("analyte", "matrix", "technology")
+
+
+@allow(Permission.PREPARE)
+@require_safe
+def log(request: Request) -> HttpResponse:
+    fields = FIELDS.order_by("analyte__key", "matrix__key", "technology__key")
+    search = request.GET.get("q", "").replace("\0", "").strip()
+    for key in map(name_key, search.split()[:10]):
+        fields = fields.filter(
+            Q(analyte__key__contains=key) | Q(matrix__key__contains=key) | Q(technology__key__contains=key)
+        )
+    page = Paginator(fields, PAGE_LENGTH).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "rows": overview.rows(list(page)),
+        "search": search,
+        "has_results": Import.objects.filter(state=Import.State.IMPORTED).exists(),
+    }
+    return render(request, "log/fields.html", context)
+
+
+@allow(Permission.PREPARE)
+@require_safe
+def field_log(request: Request, pk: int) -> HttpResponse:
+    field, form = get_object_or_404(FIELDS, pk=pk), PeriodForm(request.GET)
+    loaded = Loaded([field], period=form.period)
+    every = charted(loaded, loaded.of(field))
+    asked = (request.GET.get("kind", ""), "MIS", "LCS", *every)
+    shown = next((every[kind] for kind in asked if kind in every), None)
+    proposer = Proposer(loaded)
+    context: dict[str, Any] = {
+        "field": field,
+        "form": form,
+        "every": every.values(),
+        "shown": shown,
+        "proposals": [(method_named(name), proposer.propose(field, name)) for name in drafters()],
+        "estimates": overview.estimates_of([field])[field.pk],
+        "standards": overview.standards_of(field),
+    }
+    return render(request, "log/field.html", context | (_series(request, shown) if shown else {}))
+
+
+def _series(request: Request, shown: Charted) -> dict[str, Any]:
+    marked = sorted({*shown.flags, *np.flatnonzero(~shown.loaded.usable[shown.at]).tolist()})
+    positions = marked if request.GET.get("marked") else range(len(shown.at))
+    page = Paginator(positions[::-1], RESULTS_ON_A_PAGE).get_page(request.GET.get("page"))
+    picture, spots = shown.chart() or (None, {})
+    linked = spots if len(spots) <= MOST_SPOTS else [at for at in marked if at in spots][-MOST_SPOTS:]
+    return {
+        "page": page,
+        "lines": [shown.line(at) for at in page],
+        "marked": len(marked),
+        "findings": findings(shown.limits),
+        "picture": picture,
+        "spots": [(f"{spots[at].x:.2f}%", f"{spots[at].y:.2f}%", shown.line(at)) for at in linked],
+    }
+
+
+@allow(Permission.PREPARE)
+@require_safe
+def chart(request: Request, pk: int, kind: str) -> HttpResponse:
+    field = get_object_or_404(FIELDS, pk=pk)
+    loaded = Loaded([field], period=PeriodForm(request.GET).period)
+    series = charted(loaded, loaded.of(field)).get(kind)
+    drawn = series.chart() if series else None
+    return chart_response(drawn[0] if drawn else None)
+
+
+@allow(Permission.PREPARE)
+@require_POST
+def narrow(request: Request, pk: int) -> HttpResponse:
+    field = get_object_or_404(FIELDS, pk=pk)
+    chosen = [matrix for matrix in Matrix.objects.all() if str(matrix.pk) in request.POST.getlist("clean")]
+    judging.narrow(request.user, field.matrix, chosen)
+    served = ", ".join(matrix.name for matrix in chosen) or "any matrix"
+    messages.success(request, f"Fields in {field.matrix} now take the standards and blanks run in {served}.")
+    return redirect("field-log", pk)
