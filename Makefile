@@ -10,7 +10,7 @@ run: .venv/runtime
 	@$(BIN)/uncalc serve $(ARGS)
 
 demo: .venv/runtime
-	@test -d $(DEMO_DATA) || env -u DATABASE_URL UNCALC_DATA=$(DEMO_DATA) $(BIN)/uncalc demo
+	@env -u DATABASE_URL UNCALC_DATA=$(DEMO_DATA) $(BIN)/uncalc demo --again
 	@env -u DATABASE_URL UNCALC_DATA=$(DEMO_DATA) $(BIN)/uncalc serve $(ARGS)
 
 test: .venv/development

@@ -40,6 +40,8 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
     """
     if not (output.expanded and output.standard and output.degrees_of_freedom):
         return None
+    if len(getattr(output, "ranges", ())) > 1:
+        return None
     if isinstance(output, NestedOutput):
         low, high = _nested_variance_range(output, confidence)
     else:

@@ -70,7 +70,8 @@ def _histogram(axes: Axes, name: str, summary: SeriesSummary) -> None:
     low, high = min(values), max(values)
     if high - low <= 1e-9 * max(1, abs(high)):
         low, high = low - max(1, abs(low) / 100), high + max(1, abs(high) / 100)
-    edges = MaxNLocator(min(30, max(8, round(2 * math.sqrt(len(values)))))).tick_values(low, high)
+    bins = min(30, max(8, round(2 * math.sqrt(len(values)))))
+    edges = np.asarray(MaxNLocator(bins).tick_values(low, high))
     counts, _ = np.histogram(np.clip(values, edges[0], edges[-1]), edges)
     # One outline for all the bars, which is quicker to draw than a shape for each.
     gap = (edges[1] - edges[0]) * 0.03
