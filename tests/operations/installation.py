@@ -91,11 +91,11 @@ class Installation:
 
     def serve_as_a_network(self):
         """Two task workers, and gunicorn with two web workers."""
-        self.workers = [self.start([*UNCALC, "worker"]) for _ in range(2)]
+        for _ in range(2):
+            self.start([*UNCALC, "worker"])
         address = f"127.0.0.1:{free_port()}"
         options = ["--bind", address, "--workers", "2", "--threads", "4", "--timeout", "120"]
-        self.environment["HOME"] = str(self.folder)
-        self.environment.pop("XDG_RUNTIME_DIR", None)
+        self.environment["XDG_RUNTIME_DIR"] = str(self.folder)  # For gunicorn's control socket.
         server = self.start([sys.executable, "-m", "gunicorn", "uncalc.wsgi", *options])
         eventually(lambda: is_healthy(address) or server.poll() is not None)
         assert server.poll() is None, server.output()
