@@ -1,7 +1,7 @@
 # Each target does its own set-up, in .venv. It needs Python 3.11 or later, and nothing else.
 PYTHON ?= $(firstword $(foreach name,python3.13 python3.12 python3.11 python3.14,$(shell $(name) -c '' 2>/dev/null && echo $(name))) python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 DEMO_DATA := .demo
 
 .PHONY: run demo test check bench

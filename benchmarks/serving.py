@@ -3,7 +3,7 @@
 python benchmarks/serving.py [--scales 1 10] [--keep FOLDER]
 
 The laboratory is that of laboratory.py, with an estimate in force for every field. Requests go over loopback,
-one at a time, with the pages taking turns. A page's time is its HTML's; charts are fetched apart, and timed so.
+one at a time, with the pages taking turns. A page's time is its HTML's; a chart is timed apart.
 """
 
 import argparse
@@ -84,9 +84,8 @@ def pages(server: Server, made: dict) -> None:
     rounds = [[seconds(partial(server.get, path)) for path in paths.values()] for _ in range(ROUNDS + 5)][5:]
     slowest = [statistics.quantiles(times, n=20)[-1] for times in zip(*rounds, strict=True)]
     for name, taken in zip(paths, slowest, strict=True):
-        print(
-            f"  {name:20} {1000 * taken:6.1f} ms at the 95th percentile, {taken / slowest[0]:5.1f} times sign-in"
-        )
+        ratio = taken / slowest[0]
+        print(f"  {name:20} {1000 * taken:6.1f} ms at the 95th percentile, {ratio:5.1f} times sign-in")
 
 
 def report(server: Server, made: dict, folder: Path) -> None:
@@ -112,9 +111,8 @@ def archive(server: Server) -> None:
     if sys.platform == "linux":
         before = server.peak_megabytes(reset=True)
         size = server.get("/reports/in-force.zip")
-        print(
-            f"  The archive: {size / 1e6:.0f} MB, for which the server grew by {server.peak_megabytes() - before:.0f} MB"
-        )
+        growth = server.peak_megabytes() - before
+        print(f"  The archive: {size / 1e6:.0f} MB, for which the server grew by {growth:.0f} MB")
 
 
 def main() -> None:

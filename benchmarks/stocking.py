@@ -1,4 +1,4 @@
-"""Fill the empty data folder UNCALC_DATA for serving.py: a year's log, and an estimate in force for every field."""
+"""Fill the empty folder UNCALC_DATA for serving.py: a year's log, and an estimate in force in each field."""
 
 import json
 import os
