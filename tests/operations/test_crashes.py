@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 
 import pytest
-from uncalc.services.log.jobs import SHORT_FIELDS
 
 from tests.operations.audit import audit
 from tests.operations.installation import eventually, is_healthy
 from tests.operations.staff import Person, ServerError, open_laboratory
 from tests.operations.test_worker import statuses
+from uncalc.services.log.jobs import SHORT_FIELDS
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from uncalc.metrology.checks.control_chart import RULES, ControlChart, control_chart, range_chart
-from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, RED, Chart, label
+from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, RED, Chart, Margins, label
 from uncalc.tables.table import Flags, Floats, Indices
 
 if TYPE_CHECKING:
@@ -49,10 +49,11 @@ def control_charts(
             if number == len(plotted):
                 axes.set_xlabel("Result, in order")
         if handles:
-            figure.legend(handles.values(), list(handles), loc="outside lower center", ncols=3, fontsize=8)
+            figure.legend(handles.values(), list(handles), loc="lower center", ncols=3, fontsize=8)
 
     description = f"Control charts of {'; '.join(label(title, 80) for title in series)}."
-    return Chart(description, draw, height=0.7 + 1.45 * len(series))
+    margins = Margins(left=0.75, bottom=0.9, top=0.28, down=0.52)
+    return Chart(description, draw, height=0.7 + 1.45 * len(series), margins=margins)
 
 
 class Spot(NamedTuple):
@@ -122,7 +123,8 @@ def _draw_one(axes: Axes, values: Floats, chart: ControlChart | None, order: Ind
     axes.plot(order, values, color=PALE if few else ACCENT, linewidth=0.8 if few else 0.3)
     if few:
         axes.plot(order, values, "o", color=ACCENT, markersize=2.8)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     axes.margins(x=0.015, y=0.12)
     if chart is None:
         return
@@ -131,9 +133,9 @@ def _draw_one(axes: Axes, values: Floats, chart: ControlChart | None, order: Ind
         ("Warning limits", [chart.lower_warning, chart.upper_warning], AMBER, ":"),
         ("Control limits", [chart.lower_control, chart.upper_control], RED, "--"),
     ):
-        for height in heights:
-            if height is not None:
-                axes.axhline(height, color=colour, linestyle=dashes, linewidth=0.9, label=name, zorder=1)
+        levels = [level for height in heights if height is not None for level in (height, height, np.nan)]
+        ends = [0.5, order[-1] + 0.5, np.nan] * (len(levels) // 3)
+        axes.plot(ends, levels, color=colour, linestyle=dashes, linewidth=0.9, label=name, zorder=1)
     rules = chart.rules_by_position()
     beyond = [at for at, broken in rules.items() if "beyond_limits" in broken]
     marked = (beyond, sorted(rules.keys() - set(beyond)), chart.outliers)

@@ -75,7 +75,7 @@ def _follow(user: User, result: QCResult, before: str) -> list[Estimate]:
         open_drafts = open_drafts.filter(field__analyte=result.analyte_id)
     pks = list(following.holding(open_drafts, result.pk.__eq__))
     changed = []
-    for draft in Estimate.objects.select_for_update().filter(pk__in=pks, status=Status.DRAFT):
+    for draft in Estimate.objects.select_for_update().filter(pk__in=pks, status=Status.DRAFT).order_by("-pk"):
         stored = entry_of(draft)
         if (entry := following.with_points(stored, change)) != stored:
             changes = drafts.differences(draft.method, stored, entry)

@@ -41,7 +41,9 @@ def undo(user: User, pk: int, reason: str, progress: Progress = unwatched) -> No
         results = QCResult.objects.filter(file__in=list(source.files.values_list("pk", flat=True)))
         going = set(results.values_list("pk", flat=True).iterator(bulk.ROWS_AT_ONCE))
         # The lock keeps a draft from being submitted in the meantime.
-        list(Estimate.objects.filter(status=Status.DRAFT).select_for_update().values_list("pk"))
+        list(
+            Estimate.objects.filter(status=Status.DRAFT).select_for_update().order_by("-pk").values_list("pk")
+        )
         _refuse_if_relied_on(going.__contains__)
         progress(0.2, "Removing its results")
         known = names.registers()

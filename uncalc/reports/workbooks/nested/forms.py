@@ -75,9 +75,7 @@ class Block:
     def _typed(self, headings: Sequence[str], columns: Sequence[Sequence[float]]) -> str:
         for offset, (heading, values) in enumerate(zip(headings, columns, strict=True)):
             column = self.column(offset)
-            self.sheet.text(
-                f"{column}{FIRST_ROW - 1}", f"{self.name}\n{heading}", "heading right"
-            )
+            self.sheet.text(f"{column}{FIRST_ROW - 1}", f"{self.name}\n{heading}", "heading right")
             for index, row in enumerate(range(FIRST_ROW, self.last_row + 1)):
                 self.sheet.number(f"{column}{row}", values[index] if index < len(values) else None, "input")
         cells = self._cells(0, len(columns) - 1)

@@ -93,9 +93,7 @@ def _predicted(sheet: Sheet, output: NestedOutput) -> None:
     found = output.predicted if output.prediction.h else None
     h, exists, step = HALF_WIDTH, "ISNUMBER(B11)", f"D11*MIN({HALF_WIDTH},1)"
     sheet.text("A11", "Predicted (not in the SOP)", "ruled")
-    sheet.formula(
-        "B11", when(f"AND(N(B10)>0,N({h})>0)", "B10"), found.value if found else None, "ruled any"
-    )
+    sheet.formula("B11", when(f"AND(N(B10)>0,N({h})>0)", "B10"), found.value if found else None, "ruled any")
     sheet.text("C11", DASH, "ruled any")
     sheet.formula("D11", when(exists, f"B11/(1+{h})"), found.low if found else None, "ruled any")
     high = when(exists, f'IF({h}<1,B11/(1-{h}),"{_UNBOUNDED}")')
