@@ -1,6 +1,6 @@
 """A made-up laboratory's log for a year, the same for each seed.
 
-python benchmarks/laboratory.py OUT.csv [--scale 10]
+python -m benchmarks.laboratory OUT.csv [--scale 10]
 """
 
 import argparse

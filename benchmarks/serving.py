@@ -1,6 +1,6 @@
 """Pages, the PDF and the archive, from `uncalc serve` with a large laboratory on SQLite.
 
-python benchmarks/serving.py [--scales 1 10] [--keep FOLDER]
+python -m benchmarks.serving [--scales 1 10] [--keep FOLDER]
 
 The laboratory is that of laboratory.py, with an estimate in force for every field. Requests go over loopback,
 one at a time, with the pages taking turns. A page's time is its HTML's; a chart is timed apart.
@@ -125,7 +125,9 @@ def main() -> None:
             data = (arguments.keep or Path(scratch)) / f"laboratory-{scale}"
             if not (data / "made.json").exists():
                 subprocess.run(
-                    [sys.executable, HERE / "stocking.py", str(scale)], env=environment(data), check=True
+                    [sys.executable, "-m", "benchmarks.stocking", str(scale)],
+                    env=environment(data),
+                    check=True,
                 )
             made = json.loads((data / "made.json").read_text())
             print(

@@ -6,7 +6,8 @@ import random
 import sys
 
 import django
-import laboratory
+
+from benchmarks import laboratory
 
 REPORT_BYTES = 70_000
 
