@@ -2,6 +2,8 @@
 
 import io
 import json
+from contextlib import nullcontext
+from datetime import UTC, datetime, timedelta
 
 from pypdf import PdfReader, PdfWriter
 
@@ -11,6 +13,7 @@ from uncalc.models.estimates import Estimate
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.pdf import render_reports
 from uncalc.services import records, review
+from uncalc.services.demo.clock import days_ago
 
 JUSTIFICATION = "The warnings were looked into, and do not bear on the method's use."
 WITH_WARNINGS = "nested-spike-dominates"
@@ -36,15 +39,21 @@ def seen(estimate):
     return review.as_seen(estimate, records.in_force(estimate.field))
 
 
+def clock_at(moment):
+    return days_ago((datetime.now(UTC) - moment) / timedelta(days=1)) if moment else nullcontext()
+
+
 def submitted(analyst, *, at=None, **draft_arguments):
     estimate = draft(analyst, **draft_arguments)
-    return review.submit(analyst, estimate.pk, estimate.version, at=at)
+    with clock_at(at):
+        return review.submit(analyst, estimate.pk, estimate.version)
 
 
 def approve(qa_manager, estimate, *, at=None, real_pdf=False):
     justification = JUSTIFICATION if estimate.warnings else ""
     render = render_reports if real_pdf else without_pages
-    return review.approve(qa_manager, estimate.pk, seen(estimate), justification, at=at, render=render)
+    with clock_at(at):
+        return review.approve(qa_manager, estimate.pk, seen(estimate), justification, render=render)
 
 
 def approved(analyst, qa_manager, *, at=None, real_pdf=False, **draft_arguments):

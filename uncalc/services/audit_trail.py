@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from uncalc.models.accounts import Permission, User
-from uncalc.models.fields import name_key
+from uncalc.models.fields import matching_names
 from uncalc.models.history import HistoryEntry
 from uncalc.services.estimates import MOST_WORDS, visible_to
 
@@ -28,11 +28,9 @@ def search(user: User, words: str, since: date | None, until: date | None) -> Qu
     """Entries that hold every word, between two of the laboratory's dates, both included."""
     entries = readable_by(user).alias(changes_text=Cast("changes", TextField()))
     for word in words.split()[:MOST_WORDS]:
-        match = Q()
+        match = matching_names(word, "estimate__field__")
         for column in ("who", "action", "subject", "reason", "changes_text"):
             match |= Q(**{f"{column}__icontains": word})
-        for part in ("analyte", "matrix", "technology"):
-            match |= Q(**{f"estimate__field__{part}__key__contains": name_key(word)})
         entries = entries.filter(match)
     if since:
         entries = entries.filter(at__date__gte=since)

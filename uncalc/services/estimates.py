@@ -1,5 +1,6 @@
 """Reading estimates: who may see which, what was entered, and what it comes to."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +11,10 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
-from uncalc.models.fields import name_key
+from uncalc.models.fields import matching_names
 from uncalc.models.records import Record
 from uncalc.services import records
-from uncalc.services.fields import PARTS, Names
+from uncalc.services.fields import Names
 from uncalc.services.permissions import require
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import assess
@@ -35,12 +36,10 @@ def visible_to(user: User) -> QuerySet[Estimate]:
 def matching(estimates: QuerySet[Estimate], search: str) -> QuerySet[Estimate]:
     """Those with every word in their field's names, or as their number."""
     for word in search.replace("\0", "").split()[:MOST_WORDS]:
-        match, number = Q(), word.rpartition("-")[2]
-        for part in PARTS:
-            match |= Q(**{f"field__{part}__key__contains": name_key(word)})
-        estimates = estimates.filter(
-            match | Q(pk=number) if number.isdecimal() and len(number) < 10 else match
-        )
+        match = matching_names(word, "field__")
+        if number := re.fullmatch(r"(?:MU-[0-9]{4}-)?([0-9]{1,9})", word, re.IGNORECASE):
+            match |= Q(pk=number[1])
+        estimates = estimates.filter(match)
     return estimates
 
 

@@ -32,11 +32,11 @@ _JUSTIFY = "It has warnings, so approving it needs a written justification."
 
 
 @transaction.atomic
-def submit(user: User, pk: int, version: int, comment: str = "", *, at: datetime | None = None) -> Estimate:
+def submit(user: User, pk: int, version: int, comment: str = "") -> Estimate:
     require(user, Permission.PREPARE)
     estimate = _at_step(locked(pk, version), Status.DRAFT, "submitted")
     copy_figures(estimate, opened_by(user, estimate).complete_evaluation())
-    return _move(user, estimate, Status.SUBMITTED, SUBMITTED, _written(comment), at)
+    return _move(user, estimate, Status.SUBMITTED, SUBMITTED, _written(comment))
 
 
 @transaction.atomic
@@ -49,17 +49,15 @@ def take_back(user: User, pk: int, version: int) -> Estimate:
 
 
 @transaction.atomic
-def return_to_analyst(
-    user: User, pk: int, version: int, comment: str, *, at: datetime | None = None
-) -> Estimate:
+def return_to_analyst(user: User, pk: int, version: int, comment: str) -> Estimate:
     require(user, Permission.REVIEW)
     estimate = _at_step(locked(pk, version), Status.SUBMITTED, "returned")
     comment = _written(comment, "Say what the analyst should change.")
-    return _move(user, estimate, Status.DRAFT, RETURNED, comment, at)
+    return _move(user, estimate, Status.DRAFT, RETURNED, comment)
 
 
 @transaction.atomic
-def withdraw(user: User, pk: int, version: int, reason: str, *, at: datetime | None = None) -> Estimate:
+def withdraw(user: User, pk: int, version: int, reason: str) -> Estimate:
     """Take an estimate out of force with no successor, or give up a draft. Nothing is deleted."""
     require(user, Permission.PREPARE)
     estimate = locked(pk, version)
@@ -67,7 +65,7 @@ def withdraw(user: User, pk: int, version: int, reason: str, *, at: datetime | N
         require(user, Permission.REVIEW)
         _at_step(estimate, Status.APPROVED, "withdrawn")
     reason = _written(reason, "Say why it is withdrawn.")
-    return _move(user, estimate, Status.WITHDRAWN, "Withdrew the estimate", reason, at)
+    return _move(user, estimate, Status.WITHDRAWN, "Withdrew the estimate", reason)
 
 
 def start_from(user: User, pk: int) -> Estimate:
@@ -93,7 +91,6 @@ def approve(
     seen: str,
     justification: str = "",
     *,
-    at: datetime | None = None,
     render: Callable[[Sequence[Report]], bytes] = render_reports,
 ) -> Estimate:
     """Issue the report and put the estimate in force. The caller has confirmed the user's password.
@@ -111,7 +108,7 @@ def approve(
     approval = Approval(
         submitted_at=submission.at,
         by=str(user),
-        at=at or timezone.now(),
+        at=timezone.now(),
         own_work=is_own_work(user, opened.estimate),
         justification=justification,
         supersedes=earlier.number if earlier else "",

@@ -74,7 +74,7 @@ def _entry_page(
     aids = {aid: reverse(f"entry-{aid}", args=[method]) for aid in ("feedback", "paste", "upload")}
     page = {
         **saving,
-        "urls": {**saving["urls"], **aids},
+        "urls": {**saving["urls"], **aids, "origin": reverse("log-result", args=[0])},
         "entry": entry.model_dump(),
         "names": dict(zip(fields.PARTS, names, strict=True)),
         "feedback": typing_aids.feedback(method, entry),

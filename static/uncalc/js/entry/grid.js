@@ -192,8 +192,8 @@ export class Grid {
   }
 
   origin({ result, place, date }) {
-    const href = this.store.page.urls.origin?.replace("/0/", `/${result}/`);
-    return element(href ? "a" : "span", { href, target: href && "_blank" }, `From ${place}${date ? `, ${date}` : ""}`);
+    const href = this.store.page.urls.origin.replace("/0/", `/${result}/`);
+    return element("a", { href, target: "_blank" }, `From ${place}${date ? `, ${date}` : ""}`);
   }
 
   async toggleExclusion() {
