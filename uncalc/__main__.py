@@ -31,6 +31,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
+    gc.set_threshold(200_000)
     arguments = ["uncalc", *sys.argv[1:]]
     command = arguments[1] if len(arguments) > 1 else "--help"
     if command in ("-h", "--help"):
@@ -38,8 +40,6 @@ def main() -> None:
     elif command == "--version":
         print(f"uncalc {__version__}")
     elif command in STANDALONE_COMMANDS:
-        # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
-        gc.set_threshold(200_000)
         import_module(f"uncalc.management.commands.{command}").Command().run_from_argv(arguments)
     else:
         from django.core.management import execute_from_command_line

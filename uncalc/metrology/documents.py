@@ -118,7 +118,7 @@ class Input(Document):
     units: Annotated[str, Field(max_length=60)] | None = None
     confidence: Annotated[float, Field(strict=True, ge=50, le=99.99)] = 95
     grubbs_risk: Annotated[float, Field(strict=True, gt=0, le=50)] = 5
-    exclusions: list[Exclusion] = []
+    exclusions: list[Exclusion] = Field(default_factory=list)
     limit: Limit | None = None
     target: Target | None = None
 
@@ -148,7 +148,7 @@ class Applied(Document):
     local: Local | None = None
     """None where the output's own figures hold for every result."""
     decision: Decision | None = None
-    notices: list[Notice] = []
+    notices: list[Notice] = Field(default_factory=list)
 
 
 class Output(Document):
@@ -168,7 +168,7 @@ class Output(Document):
     """Student where the coverage factor is t."""
     bias: float | None = None
     units: str | None = None
-    notices: list[Notice] = []
+    notices: list[Notice] = Field(default_factory=list)
     result: Interval | None = None
     decision: Decision | None = None
     target: TargetVerdict | None = None

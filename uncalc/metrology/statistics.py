@@ -93,4 +93,6 @@ def grubbs_outliers(values: Sequence[float], risk: float = 5) -> list[int]:
     if len(values) < 3 or not (sd := standard_deviation(values)):
         return []
     centre, furthest = mean(values), grubbs_critical(len(values), risk) * sd
+    if max(max(values) - centre, centre - min(values)) <= furthest:
+        return []
     return [position for position, value in enumerate(values) if abs(value - centre) > furthest]

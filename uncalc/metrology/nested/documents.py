@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Field, Tag
 
 from uncalc.metrology.documents import (
     Count,
@@ -87,9 +87,9 @@ class Component(Document):
     recovery: float | None = None
     bias: float | None = None
     clamped: bool = False
-    subtracted: list[str] = []
+    subtracted: list[str] = Field(default_factory=list)
     """The lower components taken out of the series' variance."""
-    includes: list[str] = []
+    includes: list[str] = Field(default_factory=list)
     """Lower components that were not measured, and whose effects this one therefore holds."""
     routine: bool = False
     """Whether it is part of a routine sample's uncertainty and bias."""

@@ -78,7 +78,9 @@ def key_of(given: NestedInput, name: str) -> str:
 
 
 def figures_of(summary: SeriesSummary) -> SeriesFigures:
-    return SeriesFigures(**{key: value for key, value in vars(summary).items() if key != "deviations"})
+    figures = vars(summary).copy()
+    del figures["deviations"]
+    return SeriesFigures(**figures)
 
 
 def scatter(deviations: Sequence[float]) -> float | None:
@@ -190,7 +192,8 @@ def _deviations(series: SeriesInput, path: str) -> list[float]:
 
 
 def _refuse_huge(deviations: list[float], path: str) -> None:
-    if rows := [row for row, deviation in enumerate(deviations) if abs(deviation) > _LARGEST]:
+    if max(map(abs, deviations), default=0) > _LARGEST:
+        rows = [row for row, deviation in enumerate(deviations) if abs(deviation) > _LARGEST]
         message = "is too far from the value it is compared with. Check its units and exponent."
         raise InputError(Problem(f"{path}.{row}", message) for row in rows)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
+import numpy as np
 from django.db import connection, transaction
 from django.db.models import Model, QuerySet
+from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -22,18 +24,30 @@ def batches(items: Iterable[T], size: int = MOST_PARAMETERS) -> Iterator[list[T]
 
 
 def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Values must be as the database takes them: JSON as text, and foreign keys under their column's name."""
+    """Within a transaction. JSON is given as text, and foreign keys under their column's name."""
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
+                for values in rows:
+                    copy.write_row(values)
         else:
-            cursor.cursor.executemany(
-                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows
-            )
+            # OR FAIL spares SQLite a journal for each statement. The caller's transaction undoes a failure.
+            row = f"({','.join('?' * len(columns))})"
+            for batch in batches(rows, MOST_PARAMETERS // len(columns)):
+                connection.connection.execute(
+                    f"INSERT OR FAIL INTO {target} VALUES {','.join([row] * len(batch))}",
+                    list(chain.from_iterable(batch)),
+                )
+
+
+def cells(values: NDArray[Any]) -> list[Any]:
+    """An array as `insert` takes it, with NaN for null. SQLite binds plain numbers several times faster."""
+    if connection.vendor == "sqlite":
+        return (values.view(np.int8) if values.dtype == bool else values).tolist()  # It stores NaN as null.
+    missing = np.isnan(values)
+    return (np.where(missing, np.array(None), values) if missing.any() else values).tolist()
 
 
 def columns_of(query: QuerySet[Any, Any]) -> Iterator[list[tuple[Any, ...]]]:

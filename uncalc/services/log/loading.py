@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import IntegerField, QuerySet
+from django.db.models.functions import Cast
 from numpy.typing import NDArray
 
 from uncalc.models.fields import FieldOfTesting
@@ -160,8 +161,10 @@ def _seconds(day: dt.date) -> int:
 
 def _columns(queries: list[QuerySet[QCResult]]) -> dict[str, Any]:
     parts: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
+    # SQLite's own booleans would each be converted by a call to Python.
+    selected = [Cast(name, IntegerField()) if kind is bool else name for name, kind in _COLUMNS.items()]
     for query in queries:
-        for columns in bulk.columns_of(query.values_list(*_COLUMNS)):
+        for columns in bulk.columns_of(query.values_list(*selected)):
             for (name, kind), cells in zip(_COLUMNS.items(), columns, strict=True):
                 if name == "analysed" and None in cells:
                     cells = tuple(_NO_DATE if cell is None else cell for cell in cells)

@@ -85,19 +85,17 @@ def write(
         known[part].enter(getattr(results, part).texts)
         arrays[f"{part}_id"] = getattr(results, part).each(known[part].find, np.int64)
     arrays |= {name: getattr(results, name) for name in _PLAIN}
+    for name in _FIGURES:
+        arrays[name] = np.where(np.isfinite(figures := getattr(results, name)), figures, np.nan)
     texts = {name: _storable(getattr(results, name)) for name in _TEXTS}
     texts["excluded"] = texts["left_out"]
     for start in range(0, len(results), bulk.ROWS_AT_ONCE):
         at = slice(start, start + bulk.ROWS_AT_ONCE)
         analysed = results.analysed[at].astype("datetime64[s]")
         columns = {
-            **{name: array[at].tolist() for name, array in arrays.items()},
+            **{name: bulk.cells(array[at]) for name, array in arrays.items()},
             **{name: Column(column.texts, column.codes[at]).cells() for name, column in texts.items()},
-            **{
-                name: _or_null(getattr(results, name)[at], ~np.isfinite(getattr(results, name)[at]))
-                for name in _FIGURES
-            },
-            "analysed": _or_null(analysed.view(np.int64), np.isnat(analysed)),
+            "analysed": np.where(np.isnat(analysed), np.array(None), analysed.view(np.int64)).tolist(),
             "key": overlap.keys[at],
             "judgement": [""] * len(analysed),
         }
@@ -108,7 +106,3 @@ def write(
 def _storable(column: Column) -> Column:
     """PostgreSQL cannot store the null character."""
     return Column([text[:500].replace("\0", "") for text in column.texts], column.codes)
-
-
-def _or_null(values: Any, missing: Flags) -> Any:
-    return np.where(missing, np.array(None), values).tolist() if missing.any() else values.tolist()

@@ -69,7 +69,10 @@ class Field:
     def usual_units(self) -> str:
         """The units of most of this field's own results, or failing those, of all that serve it."""
         kinds = [kind for kind in self.series if kind in codes.OF_OWN_MATRIX] or list(self.series)
-        found = Counter(text for kind in kinds for text in self.results.units.take(self.series[kind]).cells())
+        written = self.results.units
+        found = Counter(
+            written.texts[code] for kind in kinds for code in written.codes[self.series[kind]].tolist()
+        )
         return next((text for text, _ in found.most_common() if text), "")
 
 

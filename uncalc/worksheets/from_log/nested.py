@@ -30,10 +30,8 @@ def _recoveries(field: Field, kind: str) -> Taken | None:
     results = field.results
     if not len(at := positions(field, kind, results.recovery)):
         return None
-    recovery, true = results.recovery[at], results.reference[at]
-    measured = results.result[at] - np.where(
-        results.parent_non_detect[at], 0, np.nan_to_num(results.parent[at])
-    )
+    recovery, true, parent = results.recovery[at], results.reference[at], results.parent[at]
+    measured = results.result[at] - np.where(results.parent_non_detect[at] | np.isnan(parent), 0, parent)
     if ((true > 0) & (np.abs(100 * measured - recovery * true) <= 1e-9 * true)).all():
         return Taken("measured", at, [cells(measured), cells(true)])
     return Taken("recoveries", at, [cells(recovery)], {"confirmed": "recoveries"})
