@@ -7,12 +7,14 @@ from playwright.sync_api import expect
 from scipy import stats
 
 from tests.browsing import assert_accessible, sign_in
-from tests.estimating import draft, pdf_text
+from tests.estimating import COPPER, draft, pdf_text
 from tests.log.support import LCS, controls, field, imported, row, spikes
 from tests.reviewing import approve, approved
 from uncalc.models.changes import Watch
-from uncalc.services import review, watch
+from uncalc.services import review, scope, watch
+from uncalc.services.applying import Sample, apply_all
 from uncalc.services.checks import for_report
+from uncalc.services.demo.clock import days_ago
 from uncalc.services.estimates import open_estimate
 from uncalc.services.log import drafting
 from uncalc.services.log.loading import EVERYTHING
@@ -82,6 +84,26 @@ def test_an_import_marks_a_field_that_has_shifted(
     page = client.get("/review/annual/?show=marked")
     assert len(page.context["standings"]) == bool(said)
     assert said in page.text
+
+
+def test_whoever_uses_an_estimate_is_told_what_has_put_it_in_doubt(client, analyst, qa_manager):
+    estimate = in_force(analyst, qa_manager)
+
+    def told(words):
+        [outcome] = apply_all(analyst, [Sample(*COPPER, result=10)])
+        assert outcome.status == "applied"
+        client.force_login(analyst)
+        page = client.get(f"/estimates/{estimate.pk}/result/", {"result": 10}).text
+        return words in outcome.remark, words in page
+
+    assert told("contradict this") == told("due for") == told("was due") == (False, False)
+    imported(analyst, spikes(SHIFTED, first_day=40), "later.csv")
+    watch.refresh()
+    assert told("Later QC results contradict this estimate") == (True, True)
+    scope.record_major_change(analyst, "instrument", "A new torch", [estimate.field_id])
+    assert told("Change of instrument: A new torch.") == (True, True)
+    with days_ago(-400):
+        assert told("review was due on") == (True, True)
 
 
 def test_a_nordtest_draft_is_tested_without_each_spike_that_it_uses(analyst):

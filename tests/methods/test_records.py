@@ -10,6 +10,8 @@ from tests.reviewing import approve
 from uncalc.metrology.evaluation import evaluate
 from uncalc.reports.presentation import presentation_for
 from uncalc.services import drafts, review
+from uncalc.services.log.applied_tables import AppliedTable, Defaults
+from uncalc.tables.samples import read_samples
 
 
 def submitted(analyst, name):
@@ -48,7 +50,7 @@ def test_one_years_estimate_is_reviewed_against_the_last(client, analyst, qa_man
         ("ccil-averaged-result", "2", "2.00 ± 0.44 mg/L"),
         ("nordtest-ranges", "2000", "2000 ± 320 µg/L"),
         ("nordtest-ranges", "1", "outside the ranges"),
-        ("microbiology-between-analysts", "30", "300 ± 100 TC/100 mL"),
+        ("microbiology-between-analysts", "30", "30 ± 10 TC/100 mL"),
         ("microbiology-between-analysts", "30", "before the dilution factor"),
     ],
 )
@@ -57,3 +59,45 @@ def test_a_record_gives_a_later_results_interval(client, analyst, qa_manager, na
     client.force_login(analyst)
     page = client.get(reverse("estimate-result", args=[record.pk]), {"result": result, "rule": "simple"})
     assert expected in page.text
+
+
+def test_a_later_count_is_multiplied_by_its_own_dilution_factor(client, analyst, qa_manager):
+    record = approve(qa_manager, submitted(analyst, "microbiology-between-analysts"))
+    client.force_login(analyst)
+    address = reverse("estimate-result", args=[record.pk])
+    assert "3000 ± 1000 TC" in client.get(address, {"result": "30", "dilution_factor": "100"}).text
+    assert "must be more than 0" in client.get(address, {"result": "30", "dilution_factor": "0"}).text
+
+
+def applied_to(user, *rows):
+    lines = ["analyte,matrix,result,Dilution factor", *(f"Copper,Wastewater,{row}" for row in rows)]
+    table = AppliedTable(user, read_samples("\n".join(lines).encode(), "results.csv"), Defaults())
+    return [table.outcome(at) for at in range(len(rows))]
+
+
+def test_a_reported_count_is_never_multiplied_by_the_factor_of_the_estimates_example(analyst, qa_manager):
+    assert DOCUMENTS["microbiology-between-analysts"]["dilution_factor"] == 10
+    approve(qa_manager, submitted(analyst, "microbiology-between-analysts"))
+    unstated, stated, impossible = applied_to(analyst, "30,", "300,10", "30,0")
+    assert (unstated.applied.result.text, stated.applied.result.text) == ("30 ± 10", "300 ± 100")
+    assert "taken as the count" in unstated.remark
+    assert (stated.remark, impossible.status) == ("", "not_applied")
+
+
+def test_the_count_behind_a_reported_result_chooses_its_range(analyst, qa_manager):
+    document = {
+        "method": "microbiology",
+        "ranges": [{"low": 1, "high": 19}, {"low": 20}],
+        "components": [{"name": "Duplicates", "groups": [[7, 13], [13, 7], [57, 63], [63, 57]]}],
+    }
+    draft = drafts.create_draft(analyst, COPPER, "microbiology", entry_of_document(document))
+    approve(qa_manager, review.submit(analyst, draft.pk, draft.version))
+    few, many = (each.applied.result for each in applied_to(analyst, "60,10", "60,1"))
+    sd = 6 / 2**0.5
+    assert (few.value, few.expanded) == pytest.approx((60, 2 * 60 * sd / 10))
+    assert (many.value, many.expanded) == pytest.approx((60, 2 * 60 * sd / 60))
+
+
+def test_a_chemical_result_is_as_reported_whatever_its_dilution(analyst, qa_manager):
+    approve(qa_manager, submitted(analyst, "ccil-averaged-result"))
+    assert {each.applied.result.text for each in applied_to(analyst, "2,10", "2,1:5")} == {"2.00 ± 0.44 mg/L"}

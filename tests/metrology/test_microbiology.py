@@ -11,6 +11,7 @@ from tests.metrology import qc_methods as qc
 from tests.metrology.qc_methods import applied, levels, message, refused_at, run
 from tests.support import example
 from uncalc.errors import InputError
+from uncalc.metrology.evaluation import evaluate
 
 GROUPS = [[8, 12], [19, 20], [45, 55], [0, 0], [140, 160]]
 
@@ -43,8 +44,10 @@ def test_groups_are_sorted_into_calas_ranges_by_their_mean():
 
 def test_the_count_before_dilution_chooses_the_range():
     given = document(ranges=[{"low": 1, "high": 15}, {"low": 16}], dilution_factor=100)
-    result = applied(given, 10).result
+    result = evaluate({**given, "result": 10}).output.result
     assert (result.value, result.expanded) == approx((1000, 200 * math.sqrt(8)))
+    later = applied(given, 10).result
+    assert (later.value, later.expanded) == approx((10, 2 * math.sqrt(8)))
 
 
 @pytest.mark.parametrize("count", [90, 500, -1])

@@ -9,7 +9,7 @@ from pydantic import Field
 from uncalc.api.calls import Call, Refusal, body
 from uncalc.api.describing import as_json, reference, takes
 from uncalc.errors import InputError
-from uncalc.metrology.documents import Decision, Document, Interval, Limit, Number
+from uncalc.metrology.documents import Decision, Document, Interval, Limit, Number, Positive
 from uncalc.metrology.evaluation import validated
 from uncalc.services import applying, documents
 
@@ -53,6 +53,7 @@ class SampleResult(Document):
     non_detect: Annotated[bool, Field(strict=True)] = False
     quantitation_limit: Number | None = None
     limit: Limit | None = None
+    dilution_factor: Positive | None = None
 
 
 class SampleResults(Document):

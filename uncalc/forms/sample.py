@@ -12,6 +12,9 @@ from uncalc.worksheets import common
 class SampleForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)
     result = NumberField(label=common.RESULT.label, required=False)
+    dilution_factor = NumberField(
+        label=common.DILUTION_FACTOR.label, help_text=common.DILUTION_FACTOR.help, required=False
+    )
     units = forms.CharField(
         label=common.UNITS.label,
         max_length=60,
@@ -31,6 +34,10 @@ class SampleForm(forms.Form):
     def clean(self) -> None:
         given = self.cleaned_data
         given["rule"] = given.get("rule") or common.RULE.text_or_default("")
+        if (factor := given.get("dilution_factor")) is None:
+            given["dilution_factor"] = 1
+        elif factor <= 0:
+            self.add_error("dilution_factor", "The dilution factor must be more than 0.")
         lower, upper = given.get("lower"), given.get("upper")
         if lower is not None and upper is not None and lower >= upper:
             self.add_error("upper", "The upper limit must be above the lower.")

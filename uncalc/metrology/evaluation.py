@@ -14,7 +14,7 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology.checks.decision import decide
 from uncalc.metrology.checks.target import judge
 from uncalc.metrology.checks.units import check_units
-from uncalc.metrology.documents import Applied, Document, Limit, Number
+from uncalc.metrology.documents import Applied, Document, Limit, Number, Positive
 from uncalc.metrology.registry import InputT, Method, OutputT, method_named
 
 DocumentT = TypeVar("DocumentT", bound=Document)
@@ -73,19 +73,26 @@ def apply(
     value: float,
     units: str | None = None,
     limit: Limit | Mapping[str, Any] | None = None,
+    dilution_factor: float = 1,
 ) -> Applied:
     """The intervals of one sample's result, and its decision against `limit`, from a finished evaluation.
 
     Nothing is recalculated or changed. `units` defaults to the estimate's own, and the limit is in the same.
+    `dilution_factor` is for the methods that take a count, and the others ignore it.
     """
     intervals = applier(evaluation)
     method, given, output = evaluation.method, evaluation.input, evaluation.output
-    sample = validated(_Sample, {"result": value, "units": units, "limit": limit})
+    sample = validated(
+        _Sample, {"result": value, "units": units, "limit": limit, "dilution_factor": dilution_factor}
+    )
     with _within_range():
         notices = check_units(sample.units, method, given, output)
         if sample.units and sample.units != output.units:
             given, output = (one.model_copy(update={"units": sample.units}) for one in (given, output))
-        applied = intervals(given, output, sample.result)
+        if method.apply_diluted:
+            applied = method.apply_diluted(given, output, sample.result, sample.dilution_factor)
+        else:
+            applied = intervals(given, output, sample.result)
         decision = None
         if sample.limit is not None:
             if applied.local is not None:
@@ -108,6 +115,7 @@ class _Sample(Document):
     result: Number
     units: Annotated[str, Field(max_length=60)] | None
     limit: Limit | None
+    dilution_factor: Positive
 
 
 @contextmanager

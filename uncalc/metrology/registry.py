@@ -29,6 +29,8 @@ class Method(Generic[InputT, OutputT]):
     """The pure function from input document to output document."""
     apply: Callable[[InputT, OutputT, float], Applied] | None = None
     """The intervals of any result, read from a finished output. None if the method has none to give."""
+    apply_diluted: Callable[[InputT, OutputT, float, float], Applied] | None = None
+    """The same for a count and its own dilution factor, where the uncertainty depends on what was counted."""
 
 
 def method_named(name: object) -> Method[Any, Any]:

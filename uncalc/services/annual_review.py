@@ -23,7 +23,7 @@ DUE_SOON_DAYS = 60
 
 _BY_NAME = ("analyte__key", "matrix__key", "technology__key")
 ORDERS: dict[str, tuple[Any, ...]] = {
-    "urgency": ("state", F("approved_at").asc()),
+    "urgency": (Case(When(in_force__watch__mark="clear", then=0), default="state"), F("approved_at").asc()),
     "analyte": (),
     "matrix": ("matrix__key",),
     "technology": ("technology__key",),
@@ -110,6 +110,19 @@ class AnnualReview:
     def standings(self, ids: Iterable[int]) -> list[Standing]:
         listed = list(ids)
         return [each for at in range(0, len(listed), 500) for each in self._standings(listed[at : at + 500])]
+
+    def doubts(self, estimate: Estimate) -> list[str]:
+        """What anyone who uses an estimate in force should know, that has arisen since its approval."""
+        [standing] = self.standings([estimate.field_id])
+        said = []
+        if standing.mark:
+            verb = "contradict" if standing.mark == "clear" else "may contradict"
+            said.append(f"Later QC results {verb} this estimate. {standing.watched}")
+        if standing.change:
+            said.append(f"This estimate is due for review. {standing.change.rstrip('.')}.")
+        if standing.state == State.OVERDUE:
+            said.append(f"This estimate's review was due on {standing.due}.")
+        return said
 
     def _standings(self, ids: list[int]) -> list[Standing]:
         columns = (

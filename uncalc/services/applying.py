@@ -13,6 +13,7 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate
 from uncalc.models.log import SavedMapping
 from uncalc.services import records
+from uncalc.services.annual_review import AnnualReview
 from uncalc.services.log import names
 from uncalc.services.permissions import require
 from uncalc.tables import units
@@ -45,6 +46,8 @@ class Sample(NamedTuple):
     lower: float | None = None
     upper: float | None = None
     rule: Rule = "simple"
+    dilution_factor: float | None = None
+    """For a colony count: what the count was multiplied by, to give this result."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,8 @@ class Applier:
             for part, key in _MERGES.items():
                 for name, merged in mapping.get(key, {}).items():
                     self._merges[part, name_key(name)].add(merged)
-        self._evaluations: dict[int, Evaluation[Any, Any]] = {}
+        self._review = AnnualReview(user)
+        self._opened: dict[int, tuple[Evaluation[Any, Any], list[str]]] = {}
         self._fitting = lru_cache(maxsize=None)(self._find)
         self.apply = lru_cache(maxsize=10_000)(self._apply)
 
@@ -110,9 +114,12 @@ class Applier:
         if not fitting:
             return Outcome("no_estimate", "" if sample.matrix.strip() else "Name the matrix.")
         [estimate] = fitting
-        if estimate.pk not in self._evaluations:
-            self._evaluations[estimate.pk] = records.evaluation_of(estimate)
-        return replace(_applied(self._evaluations[estimate.pk], sample, sample.result), estimate=estimate)
+        if estimate.pk not in self._opened:
+            self._opened[estimate.pk] = records.evaluation_of(estimate), self._review.doubts(estimate)
+        evaluation, doubts = self._opened[estimate.pk]
+        outcome = _applied(evaluation, sample, sample.result)
+        remark = " ".join([outcome.remark, *doubts]).strip() if outcome.applied else outcome.remark
+        return replace(outcome, estimate=estimate, remark=remark)
 
 
 def _applied(evaluation: Evaluation[Any, Any], sample: Sample, value: float) -> Outcome:
@@ -121,14 +128,22 @@ def _applied(evaluation: Evaluation[Any, Any], sample: Sample, value: float) -> 
         given = own
     limits = {"lower": sample.lower, "upper": sample.upper}
     limit = {**limits, "rule": sample.rule} if set(limits.values()) != {None} else None
-    remarks = []
+    remarks, factor = [], 1.0
+    if evaluation.method.apply_diluted:
+        if sample.dilution_factor is None:
+            remarks.append(
+                "With no dilution factor, the result was taken as the count on the filter or plate."
+            )
+        elif (factor := sample.dilution_factor) <= 0:
+            return Outcome("not_applied", "The dilution factor must be more than 0.")
+        value = float(f"{value / factor:.12g}")
     try:
         if not given and own:
             if _holds_in_any_units(evaluation, value):
                 evaluation = replace(evaluation, output=evaluation.output.model_copy(update={"units": None}))
             else:
                 remarks.append(f"The result has no units, and was taken to be in {own}.")
-        applied = apply(evaluation, value, given or None, limit)
+        applied = apply(evaluation, value, given or None, limit, factor)
     except InputError as error:
         if error.problems[0].place == "units":
             return Outcome("wrong_units", error.problems[0].message)
@@ -136,8 +151,8 @@ def _applied(evaluation: Evaluation[Any, Any], sample: Sample, value: float) -> 
     remarks += [notice.message for notice in applied.notices if notice.level == "warning"]
     if applied.result.low == applied.result.high:
         return Outcome("not_applied", " ".join(remarks) or "The estimate gives this result no interval.")
-    factor = (applied.local or evaluation.output).coverage_factor
-    return Outcome("applied", " ".join(remarks), None, applied, evaluation.output.confidence, factor)
+    k = (applied.local or evaluation.output).coverage_factor
+    return Outcome("applied", " ".join(remarks), None, applied, evaluation.output.confidence, k)
 
 
 def _holds_in_any_units(evaluation: Evaluation[Any, Any], value: float) -> bool:

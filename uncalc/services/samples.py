@@ -7,19 +7,25 @@ from uncalc.metrology.evaluation import Evaluation, apply
 
 
 def with_sample(
-    evaluation: Evaluation[Any, Any], result: float, units: str | None, limit: dict[str, Any] | None
+    evaluation: Evaluation[Any, Any],
+    result: float,
+    units: str | None,
+    limit: dict[str, Any] | None,
+    dilution_factor: float = 1,
 ) -> Evaluation[Any, Any]:
     """The evaluation as it would read had this been its result. Raises InputError."""
     given, output = evaluation.input, evaluation.output
-    applied = apply(evaluation, result, units, limit)
+    applied = apply(evaluation, result, units, limit, dilution_factor)
     earlier = (
         apply(evaluation, given.result, given.units, given.limit).notices if given.result is not None else []
     )
     notices = [notice for notice in output.notices if notice not in earlier + applied.notices]
     figures = {key: value for key, value in applied if key in type(output).model_fields}
-    units = units or output.units
+    sample: dict[str, Any] = {"units": units or output.units}
+    if evaluation.method.apply_diluted:
+        sample["dilution_factor"] = dilution_factor
     return Evaluation(
         evaluation.method,
-        given.model_copy(update={"result": result, "units": units, "limit": limit and Limit(**limit)}),
-        output.model_copy(update={**figures, "units": units, "notices": applied.notices + notices}),
+        given.model_copy(update={**sample, "result": result, "limit": limit and Limit(**limit)}),
+        output.model_copy(update={**figures, **sample, "notices": applied.notices + notices}),
     )

@@ -39,18 +39,20 @@ class SideBySide:
     @property
     def sentences(self) -> list[str]:
         """How far apart the methods are at the top and at the foot of the range."""
-        said = []
+        said = {}
         for at in (-1, 0):
             figures = sorted((c.percents[at], c.title) for c in self.curves if np.isfinite(c.percents[at]))
             if len(figures) > 1:
                 (low, least), (high, most) = figures[0], figures[-1]
-                said.append(
-                    f"At {self.ends[at]} the methods agree, at {percent(low)} to {percent(high)} %."
+                said[self.ends[at]] = (
+                    f"the methods agree, at {percent(low)} to {percent(high)} %."
                     if high <= low * _AGREEMENT
-                    else f"At {self.ends[at]} they run from {percent(low)} % ({least}) "
-                    f"to {percent(high)} % ({most})."
+                    else f"“{least}” gives the least, {percent(low)} %, and “{most}” the most, "
+                    f"{percent(high)} %."
                 )
-        return said
+        if len(said) == 2 and len(alike := set(said.values())) == 1:
+            return [f"At both {' and '.join(self.ends)}, {alike.pop()}"]
+        return [f"At {end}, {finding}" for end, finding in said.items()]
 
 
 def side_by_side(user: User, field: FieldOfTesting, period: Period) -> SideBySide:

@@ -30,6 +30,7 @@ _OWN_ROLES = {
     ),
     "lower": ("Lower limit", r"(lower(spec|specification)?|min|minimum)(limit|level)|lower|lsl"),
     "rule": ("Decision rule", r"(decision)?rule"),
+    "dilution_factor": ("Dilution factor", r"dilution|dil(ution)?fac(tor)?|df"),
     "limit_units": ("Limits' units", r"(limit|actionlevel|mcl)units?"),
     "quantitation_units": (
         "Quantitation limit's units",
@@ -75,6 +76,8 @@ class SampleTable:
     lower: Floats
     upper: Floats
     rule: Column
+    dilution_factor: Floats
+    """Only counts need it, so one that cannot be read is missing and no fault."""
     fault: Column
     """Why a row can be given no figure, whatever the estimates."""
 
@@ -109,6 +112,7 @@ def read_samples(data: bytes, name: str, decimal_mark: DecimalMark | None = None
     )]  # fmt: skip
     rule = kinds.names(source, "rule").map(lambda text: _RULES.get(squeezed(text), "?"))
     reader.mark(rule.each("?".__eq__), "The decision rule must be simple, guard band or four-way.")
+    dilution_factor = reader.cells.numbers("dilution_factor", ~filled(reader.fault))[0]
     if reader.cells.questions:
         raise InputError(Problem(each.place, each.message) for each in reader.cells.questions[:1])
     analyte, matrix, technology = (
@@ -119,7 +123,7 @@ def read_samples(data: bytes, name: str, decimal_mark: DecimalMark | None = None
     estimated = qualifier.each(_ESTIMATED.search)
     return SampleTable(
         source, analyte, matrix, technology, result, given, non_detect, estimated,
-        limits[0], limits[1], limits[2], rule, reader.fault,
+        limits[0], limits[1], limits[2], rule, dilution_factor, reader.fault,
     )  # fmt: skip
 
 
@@ -154,7 +158,7 @@ def _source(data: bytes, name: str) -> Source:
 class _Reader:
     def __init__(self, source: Source, decimal_mark: DecimalMark | None) -> None:
         self.source, self.cells = source, Cells(source, Mapping(decimal_mark=decimal_mark), [])
-        for role in source.roles.keys() & {"lower", "upper"}:
+        for role in source.roles.keys() & {"lower", "upper", "dilution_factor"}:
             self.cells.arrays[role] = NumberArrays(source.column(role).texts)
             self.cells.marks |= self.cells.arrays[role].marks
         self.cells.check_shape()

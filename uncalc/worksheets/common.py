@@ -19,6 +19,12 @@ COVERAGE = Box(
 )
 COVERAGE_FACTOR = Box("coverage_factor", "Your coverage factor", required=False)
 RESULT = Box("result", "Result", required=False)
+DILUTION_FACTOR = Box(
+    "dilution_factor",
+    "Dilution factor",
+    default="1",
+    help="10, if 10 mL is filtered and reported per 100 mL.",
+)
 UNITS = Box("units", "Units", "text", required=False)
 LOWER = Box("lower", "Lower limit", required=False)
 UPPER = Box("upper", "Upper limit", required=False)

@@ -69,12 +69,7 @@ _SAMPLE = (
         required=False,
         help="The colonies on the filter or plate, before the dilution factor.",
     ),
-    Box(
-        "dilution_factor",
-        "Dilution factor",
-        default="1",
-        help="10, if 10 mL is filtered and reported per 100 mL.",
-    ),
+    common.DILUTION_FACTOR,
     common.UNITS,
 )
 _SPAN = Form("ranges", "Ranges", (Box("low", "From", required=False), Box("high", "To", required=False)))

@@ -68,14 +68,19 @@ def estimate(given: MicrobiologyInput) -> MicrobiologyOutput:
         left_out=left_out,
     )
     if given.result is not None:
-        applied = apply(given, output, given.result)
+        applied = apply(given, output, given.result, given.dilution_factor)
         output.result = applied.result
         output.notices += [notice for notice in applied.notices if notice.code != "no_scatter"]
     return output
 
 
-def apply(given: MicrobiologyInput, output: MicrobiologyOutput, count: float) -> Applied:
-    """The count on the filter or plate chooses the range, and is then multiplied by the dilution factor."""
+def apply(
+    given: MicrobiologyInput, output: MicrobiologyOutput, count: float, dilution_factor: float = 1
+) -> Applied:
+    """The count on the filter or plate chooses the range, and is then multiplied by the dilution factor.
+
+    The documents' own factor belongs to their own result, and is never used for another.
+    """
     if not count:
         zero = warning(
             "zero_result",
@@ -84,7 +89,7 @@ def apply(given: MicrobiologyInput, output: MicrobiologyOutput, count: float) ->
         )
         return Applied(result=absolute_interval(0, 0, output.units), notices=[zero])
     found = output.ranges[_holding(output.ranges, count)]
-    value = count * output.dilution_factor
+    value = count * dilution_factor
     said = list(notices.about_count(found, count))
     if not found.expanded:
         result = absolute_interval(value, 0, output.units)
@@ -125,4 +130,5 @@ METHOD = Method(
     output=MicrobiologyOutput,
     estimate=estimate,
     apply=apply,
+    apply_diluted=apply,
 )

@@ -53,6 +53,7 @@ def _batch(test: Test, days: int) -> Iterator[dict[str, object]]:
     if test.field_splits:
         split = native * math.exp(chance.gauss(0, 3 * test.scatter[-1] / 100))
         yield {"qc_type": "FDS", "result": f"{split:.4g}", "parent": f"{native:.4g}"}
+    yield {"qc_type": "MB", "result": f"{chance.gauss(0, test.spike / 100):.2g}"}
 
 
 def as_export(rows: Sequence[dict[str, object]]) -> bytes:

@@ -66,8 +66,10 @@ class AppliedTable:
             return Outcome("not_applied", fault)
         if table.estimated[at] and not table.non_detect[at]:
             return Outcome("below_quantitation_limit", "It is qualified as an estimated value.")
-        figures = (table.result[at], table.quantitation_limit[at], table.lower[at], table.upper[at])
-        result, quantitation_limit, lower, upper = (None if math.isnan(f) else float(f) for f in figures)
+        columns = (table.result, table.quantitation_limit, table.lower, table.upper, table.dilution_factor)
+        result, quantitation_limit, lower, upper, dilution_factor = (
+            None if math.isnan(column[at]) else float(column[at]) for column in columns
+        )
         if lower is None and upper is None:
             lower, upper = defaults.lower, defaults.upper
         rule: Any = table.rule[at] or defaults.rule
@@ -75,7 +77,7 @@ class AppliedTable:
             Sample(
                 table.analyte[at] or defaults.analyte, table.matrix[at] or defaults.matrix,
                 table.technology[at] or defaults.technology, result, table.units[at],
-                bool(table.non_detect[at]), quantitation_limit, lower, upper, rule,
+                bool(table.non_detect[at]), quantitation_limit, lower, upper, rule, dilution_factor,
             )
         )  # fmt: skip
 

@@ -48,7 +48,9 @@ def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
     if opened.editable:
         without = set(own) if worksheet.takes_result(opened.entry) else {*own, "result", "units"}
     else:
-        without = set(own) - {"result"} if _applies(opened) else {"result", "units"}
+        without = set(own) - {"result", "dilution_factor"} if _applies(opened) else {"result", "units"}
+    if not (opened.evaluation and opened.evaluation.method.apply_diluted):
+        without.add("dilution_factor")
     form = SampleForm(data, initial={**settings, "version": opened.estimate.version}, without=without)
     if "result" in own and "result" in form.fields:
         form.fields["result"].label, form.fields["result"].help_text = own["result"].label, own["result"].help
@@ -68,9 +70,13 @@ def _asked(opened: OpenEstimate, query: QueryDict) -> tuple[SampleForm, Evaluati
         given = form.cleaned_data
         try:
             if given["result"] is not None:
-                return form, with_sample(
-                    opened.evaluation, given["result"], given.get("units") or None, limit_of(given)
+                sample = (
+                    given["result"],
+                    given.get("units") or None,
+                    limit_of(given),
+                    given["dilution_factor"],
                 )
+                return form, with_sample(opened.evaluation, *sample)
             form.add_error("result", "Enter the sample's result.")
         except InputError as error:
             form.add_error(None, str(error))
