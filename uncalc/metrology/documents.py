@@ -83,6 +83,11 @@ class Decision(Document):
     """The outcome once a known bias is taken out. None where no bias is known."""
     statement: str
 
+    @property
+    def grounds(self) -> str:
+        """The statement after its first sentence, which is the outcome."""
+        return self.statement.partition(". ")[2]
+
 
 class Target(Document):
     """The largest expanded uncertainty that is fit for the field's purpose."""

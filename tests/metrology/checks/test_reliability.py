@@ -47,6 +47,20 @@ def test_the_range_holds_when_much_is_put_down_to_the_spike():
     assert np.mean(held) >= 0.93
 
 
+@pytest.mark.parametrize("bias", [0, 0.05, 0.2])
+def test_the_range_allows_for_a_reference_materials_bias_being_measured(bias):
+    sd, certified_standard, n = 0.05, 0.013, 10
+    true = 2 * (sd**2 + bias**2 + sd**2 / n + certified_standard**2) ** 0.5
+    rng, held = np.random.default_rng(5), []
+    for _ in range(400):
+        control, results = rng.normal(1 + bias, sd, (2, n)).tolist()
+        material = {"certified": 1, "certified_standard": certified_standard, "results": results}
+        document = {"basis": "absolute", "control": control, "reference_material": material}
+        found = expanded_range(evaluate({"method": "nordtest", **document}).output)
+        held.append(found.low <= true <= found.high)
+    assert 0.92 <= np.mean(held) <= 0.995
+
+
 def test_coppers_spike_preparation_cannot_be_told_from_zero():
     found = component_evidence(evaluate(example("nested-copper")["input"]).output)
     assert {name: one.distinct for name, one in found.items()} == {

@@ -10,7 +10,10 @@ from scipy.special import chdtri, fdtrc
 from uncalc.metrology.documents import Document, Output
 from uncalc.metrology.nested.documents import NestedOutput, SeriesFigures
 from uncalc.metrology.nested.terms import LABORATORY
+from uncalc.metrology.nordtest.components import BIAS_TERM
+from uncalc.metrology.nordtest.documents import NordtestOutput, RangeEstimate
 from uncalc.metrology.rounding import plain, significant, with_units
+from uncalc.metrology.statistics import student_t
 
 RISK = 0.05
 
@@ -34,7 +37,7 @@ class ComponentEvidence(Document):
 
 
 def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | None:
-    """Where the expanded uncertainty would settle with unlimited data, if errors are normal.
+    """The range in which the true expanded uncertainty lies, if errors are normal.
 
     None where the output has no single uncertainty, or no degrees of freedom.
     """
@@ -44,6 +47,8 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
         return None
     if isinstance(output, NestedOutput):
         low, high = _nested_variance_range(output, confidence)
+    elif isinstance(output, NordtestOutput):
+        low, high = _nordtest_variance_range(output.ranges[0], confidence)
     else:
         low, high = _variance_range([(output.standard**2, max(output.degrees_of_freedom, 1))], confidence)
     expanded, whose = output.expanded, "The"
@@ -59,9 +64,11 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
         expanded, whose, units = result.expanded, "This result's", output.units
     low, high = (expanded * math.sqrt(variance) / output.standard for variance in (low, high))
     statement = (
-        f"{whose} expanded uncertainty is itself an estimate. With unlimited data it would lie between "
+        f"{whose} expanded uncertainty is itself an estimate. The data fix it only to between "
         f"{significant(low)} and {with_units(significant(high), units)} ({plain(confidence)} % confidence)."
     )
+    if not isinstance(output, NestedOutput):
+        statement += " That takes as exact any figure that was given without its number of results."
     return ExpandedRange(
         expanded=expanded, units=units, low=low, high=high, confidence=confidence, statement=statement
     )
@@ -103,6 +110,25 @@ def _nested_variance_range(output: NestedOutput, confidence: float) -> tuple[flo
         }
     ranges = {name: _variance_range(own, confidence) for name, own in terms.items()}
     return ranges[output.degrees_of_freedom_from][0], max(high for _, high in ranges.values())
+
+
+def _nordtest_variance_range(found: RangeEstimate, confidence: float) -> tuple[float, float]:
+    """Welch-Satterthwaite takes one material's bias as exact, yet it is known only to t·s/√n."""
+    assert found.degrees_of_freedom
+    variance, trueness = found.standard**2, found.trueness
+    if not (trueness and trueness.standard_error):
+        return _variance_range([(variance, max(found.degrees_of_freedom, 1))], confidence)
+    scatter = [
+        (term.standard**2, term.degrees_of_freedom)
+        for term in found.terms
+        if term.degrees_of_freedom and term.name != BIAS_TERM
+    ]
+    scatter.append((trueness.standard_error**2, trueness.n - 1))
+    least, most = _variance_range(scatter, confidence)
+    known = math.fsum(own for own, _ in scatter)
+    bias, doubt = abs(trueness.bias), student_t(confidence, trueness.n - 1) * trueness.standard_error
+    down = math.hypot(known - least, bias**2 - max(bias - doubt, 0) ** 2)
+    return variance - down, variance + math.hypot(most - known, (bias + doubt) ** 2 - bias**2)
 
 
 def _variance_range(terms: Iterable[tuple[float, float]], confidence: float) -> tuple[float, float]:

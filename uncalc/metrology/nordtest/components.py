@@ -21,6 +21,8 @@ from uncalc.metrology.nordtest.documents import (
 )
 from uncalc.metrology.qc_series import Term, combine, coverage, pair_outliers, relative_sd, require_two
 
+BIAS_TERM = "Bias"
+
 _PRECISION = ("control", "control_sd", "duplicates", "between_batch_sd")
 _BIAS = ("reference_material", "comparisons")
 _TWICE = "A control sample already holds the variation between batches, so this would count it twice."
@@ -69,7 +71,7 @@ def estimate_range(given: NordtestInput, data: RangeEvidence, at: str) -> RangeE
         terms.append(Term(name="Between batches", standard=data.between_batch_sd))
     within_lab = math.hypot(*(term.standard for term in terms)) if terms else None
     if trueness:
-        terms.append(Term(name="Bias", standard=trueness.standard, degrees_of_freedom=_degrees(trueness)))
+        terms.append(Term(name=BIAS_TERM, standard=trueness.standard, degrees_of_freedom=_degrees(trueness)))
     if data.published:
         terms.append(Term(name="Published reproducibility", standard=data.published.standard))
     terms += [Term(name=other.name, standard=other.standard) for other in data.other]

@@ -37,12 +37,12 @@ def side_by_side_chart(curves: Sequence[Curve], units: str) -> Chart:
                 curve.concentrations, curve.percents, dashes, color=colour, linewidth=2, label=curve.title
             )
         at_top = max((curve.ends[-1] or 0 for curve in curves), default=0)
-        axes.set(xscale="log", ylim=(0, min(axes.get_ylim()[1] * 1.1, max(100, 2 * at_top))))
+        axes.set(xscale="log", ylim=(0, min(axes.get_ylim()[1] * 1.35, max(100, 2 * at_top))))
         axes.set(xlabel=f"Concentration{', ' * bool(units)}{label(units)}", ylabel="Expanded uncertainty, %")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("")
         axes.grid()
-        figure.legend(loc="outside lower center", ncols=3)
+        axes.legend(loc="upper right")
 
     titles = ", ".join(curve.title for curve in curves)
     return Chart(f"Expanded uncertainty against concentration, for: {titles}.", draw, height=3.4)
