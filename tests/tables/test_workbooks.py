@@ -1,9 +1,13 @@
 import datetime as dt
 import io
+import random
 import struct
+import zipfile
 
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.tables.files import converted, rewritten, xlsx
 from uncalc.errors import InputError
@@ -81,3 +85,25 @@ def test_an_encrypted_archive():
     data[data.index(b"PK\x01\x02") + 8] |= 1
     with pytest.raises(InputError, match="password"):
         read_tables(bytes(data), "book")
+
+
+@settings(max_examples=150)
+@given(st.integers().map(random.Random), st.integers(1, 6))
+def test_a_damaged_workbook_gives_rows_or_a_named_error(saved, chance, count):
+    def damaged(content):
+        content = bytearray(content)
+        for _ in range(count if content else 0):
+            content[chance.randrange(len(content))] = chance.choice(b'\0\x7f\xff019"<>-')
+        return bytes(content)
+
+    if zipfile.is_zipfile(io.BytesIO(saved)) and chance.random() < 0.8:
+        parts = zipfile.ZipFile(io.BytesIO(saved)).namelist()
+        data = rewritten(saved, chance.choice([*parts, *[SHEET, "content.xml"] * len(parts)]), damaged)
+    else:
+        data = damaged(saved)
+    try:
+        tables = read_tables(data, "book")
+    except InputError as error:
+        assert str(error).startswith("book")
+    else:
+        assert all(len(table.rows()) == table.height for table in tables)

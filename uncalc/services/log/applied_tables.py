@@ -44,6 +44,8 @@ class AppliedTable:
         given = defaults.lower is not None or defaults.upper is not None
         self.has_limits = given or not table.source.roles.keys().isdisjoint({"lower", "upper"})
         place = table.source.table.place()
+        if not len(table):
+            raise InputError.at(place, "There are headings, but no results below them.")
         if not defaults.analyte and not any(table.analyte.texts):
             raise InputError.at(
                 place, "No column names the analyte. Add one, or name the analyte in the form."
