@@ -95,7 +95,7 @@ def _listed(grid: Grid, entry: Entry) -> list[ListedSeries]:
             continue
         form = series.form_in(entry)
         texts = [(box, box.text_or_default(entered.figures.get(box.key, ""))) for box in form.figures]
-        figures = [(box.label, box.shown(text)) for box, text in texts if text]
+        figures = [(box.label, box.shown(text)) for box, text in texts if text not in ("", series.title)]
         points = entered.points if form.columns else []
         if points or any(entered.figures.get(box.key) for box in form.figures):
             listed.append(ListedSeries(series, form, figures, points))

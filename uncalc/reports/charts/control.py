@@ -53,7 +53,7 @@ def control_charts(
 
     description = f"Control charts of {'; '.join(label(title, 80) for title in series)}."
     margins = Margins(left=0.75, bottom=0.9, top=0.28, down=0.52)
-    return Chart(description, draw, height=0.7 + 1.45 * len(series), margins=margins)
+    return Chart(description, draw, height=0.85 + 1.12 * len(series), margins=margins)
 
 
 class Spot(NamedTuple):
