@@ -1,0 +1,92 @@
+"""Keep a small made-up laboratory as this version stores it: `python -m tests.released.make`.
+
+Run it for each release that changes a format. A folder that a release has made is never changed.
+"""
+
+import gzip
+import hashlib
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import django
+
+from tests.conftest import PASSWORD
+from uncalc import __version__
+
+TOKEN = "uncalc_" + "0" * 64
+
+
+def fill(folder):
+    """A record by every method, one superseded, a draft, and a log with an excluded result."""
+    from unittest import mock
+
+    from tests.conftest import make_user
+    from tests.log.support import COPPER, as_csv, controls, field, spikes
+    from tests.reviewing import approve
+    from uncalc.metrology.registry import NAMES
+    from uncalc.models.estimates import Estimate
+    from uncalc.models.log import QCResult
+    from uncalc.services import drafts, review, scope, starters, tokens
+    from uncalc.services.log import drafting, importing, judging
+
+    analyst = make_user("analyst", "analyst")
+    manager = make_user("manager", "qa_manager", is_administrator=True)
+    with mock.patch("secrets.token_hex", return_value=TOKEN.removeprefix("uncalc_")):
+        tokens.create(manager, "LIMS", "analyst")
+
+    def issue(draft):
+        return approve(manager, review.submit(analyst, draft.pk, draft.version), real_pdf=True)
+
+    for method in NAMES:
+        starter = next(iter(starters.starters_for(method).values()))
+        names = COPPER if method == "nested" else (starter.title, "Example", method)
+        issue(drafts.create_draft(analyst, names, method, starter.entry()))
+    (folder / "log.csv").write_bytes(log := as_csv(controls() + spikes()))
+    importing.import_files(analyst, [("log.csv", log)])
+    judging.exclude(analyst, QCResult.objects.latest("pk").pk, "Spiked twice")
+    scope.set_target(manager, field().pk, {"expanded": 25})
+    in_force = issue(Estimate.objects.get(pk=drafting.draft_field(analyst, field()).estimate))
+    scope.record_major_change(analyst, "instrument", "A new torch", [field().pk])
+    review.start_from(analyst, in_force.pk)
+    return in_force
+
+
+def contents():
+    from uncalc.models.estimates import Estimate
+    from uncalc.models.history import HistoryEntry
+    from uncalc.services import records
+
+    def described(estimate):
+        found = {"id": estimate.pk, "number": estimate.number, "headline": estimate.headline}
+        if records.record_of(estimate):
+            found["report"] = hashlib.sha256(records.pdf_of(estimate)).hexdigest()
+        return found
+
+    history = HistoryEntry.objects.order_by("pk").values_list("pk", "who", "action", "reason", "changes")
+    return {"estimates": [*map(described, Estimate.objects.order_by("pk"))], "history": [*history]}
+
+
+def main():
+    (folder := Path(__file__).parent / __version__).mkdir()
+    with tempfile.TemporaryDirectory() as data:
+        os.environ.pop("DATABASE_URL", None)
+        os.environ |= {"DJANGO_SETTINGS_MODULE": "uncalc.settings", "UNCALC_DATA": data}
+        django.setup()
+        from django.core.management import call_command
+        from django.db import connection
+
+        from uncalc.services import records, upgrade
+
+        upgrade.upgrade()
+        (folder / "report.pdf").write_bytes(records.pdf_of(fill(folder)))
+        kept = {"password": PASSWORD, "token": TOKEN, **contents()}
+        (folder / "contents.json").write_text(json.dumps(kept, ensure_ascii=False) + "\n", encoding="utf-8")
+        call_command("backup", folder / "backup.zip")
+        connection.close()
+        (folder / "uncalc.sqlite3.gz").write_bytes(gzip.compress(Path(data, "uncalc.sqlite3").read_bytes()))
+
+
+if __name__ == "__main__":
+    main()
