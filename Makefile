@@ -2,6 +2,8 @@
 PYTHON ?= $(firstword $(foreach name,python3.13 python3.12 python3.11 python3.14,$(shell $(name) -c '' 2>/dev/null && echo $(name))) python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
+# Faster than pip's own compiling, since it uses every core and skips the libraries' tests.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib uncalc || true
 DEMO_DATA := .demo
 
 .PHONY: run demo test check bench
@@ -32,8 +34,10 @@ $(BIN)/pip:
 .venv/runtime: pyproject.toml requirements.txt | $(BIN)/pip
 	@echo "Installing uncalc and its libraries in .venv. This is done once."
 	@$(INSTALL) --requirement requirements.txt --editable .
+	@$(COMPILE)
 	@touch $@
 
 .venv/development: .venv/runtime requirements-server.txt requirements-dev.txt
 	$(INSTALL) --requirement requirements.txt --requirement requirements-server.txt --requirement requirements-dev.txt
+	@$(COMPILE)
 	@touch $@

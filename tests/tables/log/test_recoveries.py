@@ -1,6 +1,7 @@
 import pytest
 
 from tests.tables.files import log_of, own_log, own_row, records
+from uncalc.tables.log.recoveries import WITH_PARENT
 
 
 @pytest.mark.parametrize(
@@ -81,3 +82,14 @@ def test_surrogates_are_left_out_unless_mapped():
     assert log.counts == (1, 0, 2, 0)
     mapped = records(log_of(lines, surrogates=[each.model_dump() for each in log.surrogates]))
     assert [(r.kind, r.recovery, r.surrogate) for r in mapped[:2]] == [("MIS", 96, True), ("MIS", 104, True)]
+
+
+def test_a_true_value_that_includes_the_parent_is_not_taken_for_the_spike():
+    parents = (1.5, 4, 7.25)
+    expected = [own_row("MS", parent + 9.8, parent + 10, parent) for parent in parents]
+    assert {each.left_out for each in records(own_log(*expected))} == {WITH_PARENT}
+    checked = [own_row("MS", parent + 9.8, parent + 10, parent, recovery=98) for parent in parents]
+    assert [(each.left_out, each.recovery) for each in records(own_log(*checked))] == [("", 98)] * 3
+    # Spikes that were chosen to suit their samples.
+    suited = [own_row("MS", 2.9 * parent, 2 * parent, parent) for parent in parents]
+    assert [each.left_out for each in records(own_log(*suited))] == [""] * 3

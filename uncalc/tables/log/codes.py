@@ -80,6 +80,7 @@ CLEAN_MATRICES = {
     "reagent water",
     "di water",
     "lab water",
+    "blank water",
     "blank",
 }
 

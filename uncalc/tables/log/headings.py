@@ -22,30 +22,32 @@ ROLES = {
         "Analyte",
         "analyte, analyte name, chemical name, parameter name, parameter, param, param name, component, "
         "component name, compound, compound name, constituent, characteristic name, determinand, element, "
-        "chemical, substance, measurand, analyt, analito, parametre",
+        "chemical, substance, measurand, parlabel, analyt, analito, parametre",
     ),
     "matrix": Role(
         "Matrix",
         "matrix, sample matrix code, sample matrix, matrix code, matrix name, matrix id, matrix type, "
-        "lab matrix code, lab matrix, medium, media, matrice, matriz",
+        "lab matrix code, lab matrix, medium, media, activity media name, matrice, matriz",
     ),
     "technology": Role(
         "Technology or method",
         "technology, lab anl method name, analytical method, analysis method, analytic method, test method, "
         "method, method name, method code, method id, method number, method reference, anl method, anmcode, "
-        "lab method, technique, test code, test no, analysis, test, test name, methode, metodo",
+        "lab method, technique, test code, test no, analysis, test, test name, "
+        "result analytical method method identifier, methode, metodo",
     ),
     "qc_type": Role(
         "Type code",
         "qc type, qc code, qc type code, qc sample type, qa qc type, qa type, sample type code, sample type, "
-        "samp type, smp type, sacode, type, qc, qc name, qc sample, control type, kind, probenart",
+        "samp type, smp type, sacode, type, qc, qc name, qc sample, control type, kind, "
+        "activity type code, probenart",
     ),
     "date": Role(
         "Date of analysis",
         "analysis date time, analysis date, date analyzed, date analysed, analyzed date, analysed date, "
         "date time analyzed, date of analysis, analyzed, analysed, analyzed on, analysed on, run date time, "
         "run date, date run, anal date, ana date, anl date, test date, date tested, date, date time, "
-        "timestamp, datum, fecha",
+        "analysis start date, timestamp, datum, fecha",
         r"(?=.*\b(?:analy\w+|run|acq\w+)\b).*\bdate",
     ),
     "time": Role(
@@ -58,7 +60,7 @@ ROLES = {
         "result, result value, final result, numeric result, reported result, analytical result, qc result, "
         "measured, measured value, measured concentration, measured conc, found, amount found, observed, "
         "observed value, final conc, final val, concentration, conc, value, parval, sample result, messwert, "
-        "ergebnis, resultat, resultado",
+        "result measure value, ergebnis, resultat, resultado",
     ),
     "reference": Role(
         "True value",
@@ -79,7 +81,7 @@ ROLES = {
         "parent sample result, parent amount, original conc, original concentration, original result, "
         "original value, orig result, initial conc, source result, source conc, unspiked result, "
         "unspiked conc, unspiked value, unspiked, native result, native conc, native, background, "
-        "spk ref val, sample conc, sample result",
+        "spk ref val, source res, sample conc, sample result",
     ),
     "recovery": Role(
         "Reported recovery",
@@ -89,7 +91,9 @@ ROLES = {
         r"(?:(?:qc|spike|spk|percent|pct|perc|reported) )*rec(?:overy)?(?: percent| percentage| value)?$",
     ),
     "units": Role(
-        "Units", "units, unit, result unit, result units, uom, unit of measure, unit name, einheit, unite"
+        "Units",
+        "units, unit, result unit, result units, uom, unit of measure, unit name, "
+        "result measure measure unit code, einheit, unite",
     ),
     "reference_units": Role(
         "Units of the true value or spike",
@@ -108,7 +112,7 @@ ROLES = {
     "parent_sample": Role(
         "Parent sample",
         "parent sample code, parent sample id, parent sample, parent id, source sample, source sample id, "
-        "source id, original sample, original sample id, parent",
+        "source id, lab ref id, original sample, original sample id, parent",
     ),
     "collected": Role(
         "Date of collection",
@@ -116,13 +120,14 @@ ROLES = {
     ),
     "fraction": Role(
         "Total or dissolved",
-        "fraction, total or dissolved, dissolved, total dissolved, sample fraction, filtered",
+        "fraction, total or dissolved, dissolved, total dissolved, sample fraction, fraction name, "
+        "result sample fraction text, filtered",
     ),
     "cas": Role("CAS number", "cas rn, cas, cas number, cas no, cas num"),
     "qualifier": Role(
         "Qualifier",
         "lab qualifiers, lab qualifier, qualifier, qualifiers, result qualifier, result flag, result notes, "
-        "data qualifier, lab flag, qual, flag, flags, parvq, q",
+        "data qualifier, res qual code, lab flag, qual, flag, flags, parvq, q",
     ),
     "detected": Role("Detected, yes or no", "detect flag, detected, detect"),
     "reportable": Role("Reportable, yes or no", "reportable result, reportable"),

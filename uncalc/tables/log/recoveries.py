@@ -12,6 +12,7 @@ from uncalc.tables.table import Flags
 LARGEST_DIFFERENCE = 5
 LARGEST_PARENT = 4
 SWAMPED = f"its parent is more than {LARGEST_PARENT} times the spike"
+WITH_PARENT = "its true value seems to include the parent, and the amount spiked is not given"
 REPORTED_ALONE = "the reported recovery was used, since the figures to calculate it are missing"
 REPORTED_INSTEAD = (
     "the reported recovery was used, "
@@ -36,6 +37,8 @@ def work_out_recoveries(rows: Rows) -> None:
 
     swamped = (rows.reference > 0) & (parent > LARGEST_PARENT * rows.reference * (1 + _ROUNDING))
     rows.leave_out(spikes & swamped & ~itself, SWAMPED)
+    unchecked = spikes & ~itself & np.isnan(rows.reported) & (parent > 0) & (rows.reference > parent)
+    rows.leave_out(_hold_their_parents(rows, unchecked), WITH_PARENT)
     lacking = among(rows.kind, *codes.RECOVERY_SERIES) & np.isnan(rows.recovery)
     rows.leave_out(lacking & rows.non_detect, "it is a non-detect with no reported recovery")
     no_result = np.isnan(rows.result) & np.isnan(rows.recovery) & ~rows.non_detect
@@ -43,6 +46,17 @@ def work_out_recoveries(rows: Rows) -> None:
     rows.leave_out(lacking & ~(rows.reference > 0), "it has no true value or amount spiked, and no recovery")
     rows.leave_out(lacking & np.isnan(parent), "its parent's result was not found, and it has no recovery")
     rows.leave_out(lacking, "its figures are too large or too small to calculate with")
+
+
+def _hold_their_parents(rows: Rows, spikes: Flags) -> Flags:
+    """Some exports give a spike's expected result. That varies with the parent, by a constant difference."""
+    holding = np.zeros(len(rows), bool)
+    tests = rows.analyte.codes.astype(np.int64) * len(rows.technology.texts) + rows.technology.codes
+    for at in groups(tests, np.flatnonzero(spikes)):
+        if len(set((reference := rows.reference[at]).tolist())) >= 3:
+            added = reference - rows.parent[at]
+            holding[at] = np.ptp(added) < min(np.ptp(reference), added.min()) / 10
+    return holding
 
 
 def _percent_is_recovery(rows: Rows, known: Flags) -> Flags:
