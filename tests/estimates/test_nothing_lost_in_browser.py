@@ -1,5 +1,7 @@
 """Nothing typed is lost by an error, a reload, an expired sign-in or a colleague's save."""
 
+import re
+
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
@@ -29,6 +31,7 @@ def test_an_error_a_reload_and_an_expired_sign_in(page, analyst):
     other_tab.close()
     page.get_by_role("button", name="Save and continue").click()
 
+    page.wait_for_url(re.compile(r"/estimates/\d+/"))
     expect(page.get_by_text('LCS, row 2: "oops" is not a number')).to_be_visible()
     assert [point.cells for point in entry_of(Estimate.objects.get()).series["LCS"].points] == [
         [],

@@ -6,8 +6,10 @@ from hypothesis import strategies as st
 
 from tests.tables.files import COPPER, COPPER_ROWS, COPPER_TEXT, HEADER, xlsx
 from uncalc.errors import InputError
-from uncalc.tables.reading import read_paste
-from uncalc.tables.sheet import find_sheet, looks_like_recoveries, read_sheet
+from uncalc.services.typing_aids import place_upload
+from uncalc.tables.reading import read_paste, read_tables
+from uncalc.tables.sheet import find_sheet, looks_like_recoveries
+from uncalc.worksheets.entry import Entry
 
 LINES = COPPER_TEXT.splitlines()
 SUMMARY = ["0.84,0.85,7.2,11.1,0.0,0.0", "1.5,1.1,5.4,4.7,,", "101.5,101.1,105.4,104.7,,"]  # SOP Appendix C
@@ -19,6 +21,11 @@ LEGACY = [
     *("," + line for line in LINES),
     *(f"{label},{line}" for label, line in zip(["Std. Dev.", "Bias", "Recovery"], SUMMARY, strict=True)),
 ]
+
+
+def read_sheet(data, name):
+    [sheet] = filter(None, map(find_sheet, read_tables(data, name)))
+    return sheet
 
 
 def sheet_of(lines):
@@ -113,8 +120,6 @@ def test_a_neighbour_settles_the_decimal_mark():
         ([*LINES, "", "Zinc in Soil by ICP", *LINES], "second table"),
         (["Analyte,LCS", "Copper,1", "Zinc,2"], "names several"),
         ([*LEGACY, ",1,2,3,4,5,6"], "below a summary"),
-        ([LINES[0]], "no results"),
-        (["analyte,qc_type,result", "Copper,LCS,9.8", "Copper,MS,ND"], "Looked for"),
     ],
 )
 def test_refusals(lines, said):
@@ -122,9 +127,23 @@ def test_refusals(lines, said):
         sheet_of(lines)
 
 
+@pytest.mark.parametrize(
+    ("lines", "said"),
+    [([LINES[0]], "no results"), (["analyte,qc_type,result", "Copper,LCS,9.8", "Copper,MS,ND"], "QC log")],
+)
+def test_an_upload_that_is_no_sheet_of_results(lines, said):
+    with pytest.raises(InputError, match=said):
+        place_upload("nested", Entry(), "\n".join(lines).encode(), "qc.csv")
+
+
+def test_an_unfilled_worksheet_beside_the_results_is_passed_over():
+    placed = place_upload("nested", Entry(), xlsx([["LCS"], [1]], Blank=[["LCS"]]), "qc")
+    assert [point["cells"] for point in placed["series"]["LCS"]["points"]] == [["1"]]
+
+
 def test_several_worksheets():
-    with pytest.raises(InputError, match=r'Several worksheets.*"Zinc"'):
-        read_sheet(xlsx([["LCS"], [1]], Zinc=[["LCS"], [2]]), "qc")
+    with pytest.raises(InputError, match=r"several worksheets.*Zinc"):
+        place_upload("nested", Entry(), xlsx([["LCS"], [1]], Zinc=[["LCS"], [2]]), "qc")
 
 
 def test_recoveries_are_noticed():

@@ -42,7 +42,13 @@ def place_paste(method: str, entry: Entry, text: str) -> dict[str, Any]:
 
 def place_upload(method: str, entry: Entry, data: bytes, name: str) -> dict[str, Any]:
     found = [(table, _recognised(method, entry, table)) for table in read_tables(data, name)]
-    placements = {table.sheet: placement for table, placement in found if placement}
+    placements = {
+        table.sheet: placement
+        for table, placement in found
+        if placement and any(series.points or series.figures for series in placement.series.values())
+    }
+    if not placements and any(placement for _, placement in found):
+        raise InputError.at(name, "there are headings, but no results below them.")
     if len(placements) > 1:
         raise InputError.at(
             name,
@@ -54,7 +60,8 @@ def place_upload(method: str, entry: Entry, data: bytes, name: str) -> dict[str,
         raise InputError.at(
             name,
             f"no column is headed by any of these: {titles}. "
-            "Add the headings, or copy the cells and paste them into the grid.",
+            "Add the headings, or copy the cells and paste them into the grid. "
+            "An export with one result to a row is imported under QC log.",
         )
     [placement] = placements.values()
     return _as_json(placement)

@@ -13,7 +13,6 @@ from uncalc import limits
 from uncalc.errors import InputError, Problem
 from uncalc.tables.names import name_key
 from uncalc.tables.numbers import DecimalMark, decide_decimal_mark, is_missing, is_number, read_numbers
-from uncalc.tables.reading import read_tables
 from uncalc.tables.sheet_headings import Heading, field_in_title, label_of, series_heading
 from uncalc.tables.sheet_rows import Row, Sorter
 from uncalc.tables.table import Table, column_letters, quoted
@@ -67,21 +66,6 @@ def looks_like_fractions(values: Sequence[float]) -> bool:
         return False
     low, middle, high = statistics.quantiles(values, n=4)
     return 0.8 <= middle <= 1.2 and high - low < 0.25 and min(values) >= 0 and max(values) < 2
-
-
-def read_sheet(data: bytes, name: str) -> Sheet:
-    sheets = [sheet for table in read_tables(data, name) if (sheet := find_sheet(table))]
-    if not sheets:
-        raise InputError.at(name, f"No QC results were found. Looked for {LOOKED_FOR}.")
-    filled = [sheet for sheet in sheets if any(sheet.columns.values())]
-    if not filled:
-        raise InputError.at(name, "There are headings, but no results below them.")
-    if len(filled) > 1:
-        names = ", ".join(quoted(sheet.table.sheet) for sheet in filled)
-        raise InputError.at(
-            name, f"Several worksheets hold QC results: {names}. Paste one, or save it alone."
-        )
-    return filled[0]
 
 
 def find_sheet(table: Table) -> Sheet | None:

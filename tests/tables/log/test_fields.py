@@ -3,7 +3,6 @@ import datetime as dt
 import pytest
 
 from tests.tables.files import own_log, own_row
-from uncalc.errors import InputError
 from uncalc.tables.log.fields import group_fields
 from uncalc.tables.log.results import Record, Results
 
@@ -39,7 +38,6 @@ def test_clean_qc_serves_every_matrix_fresh_or_stored():
         ({"end": dt.date(2024, 3, 1)}, [80, 90]),
         ({"end": dt.date(2024, 2, 29)}, [80]),
         ({"start": dt.date(2024, 1, 2)}, [90]),
-        ({"served_by": {"soil": ["sq"]}}, [80]),
     ],
 )
 def test_choosing_results(choices, recoveries):
@@ -58,11 +56,3 @@ def test_a_surrogate_serves_the_analytes_of_its_method():
     ]
     expected = {"LCS": {"recoveries": [99]}, "MIS": {"recoveries": [91]}}
     assert series_of(Results.from_records(stored)) == {("Benzene", "Soil"): expected}
-
-
-def test_concentrations_are_converted_or_refused():
-    (field,) = group_fields(own_log(own_row("MB", 0.002), own_row("MB", 3, units="ug/l")).results)
-    assert field.in_units("blank", "µg/L").tolist() == pytest.approx([2, 3])
-    assert "0 LCS and 0 MIS" in field.lacks
-    with pytest.raises(InputError, match=r"row 2.*cannot be pooled"):
-        field.in_units("blank", "mg/kg")

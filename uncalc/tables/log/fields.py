@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from uncalc.errors import InputError
-from uncalc.tables import units
 from uncalc.tables.log import codes
 from uncalc.tables.log.arrays import among, filled, group_numbers, groups
 from uncalc.tables.log.results import Results
 from uncalc.tables.names import name_key
-from uncalc.tables.table import Column, Flags, Floats, Indices, quoted
+from uncalc.tables.table import Column, Flags, Indices
 
 FEWEST_RESULTS = 7
 _CLEAN = {name_key(matrix) for matrix in codes.CLEAN_MATRICES}
@@ -55,17 +52,6 @@ class Field:
                 }
         return series
 
-    def in_units(self, kind: str, wanted: str, figure: str = "result") -> Floats:
-        """A series' `result`, `reference` or `parent` in one unit, NaN for non-detects. Raises InputError."""
-        at = self.series.get(kind, np.zeros(0, int))
-        given = self.results.units.take(at)
-        factors = given.each(lambda text: units.factor(text, wanted) or np.nan, float)
-        if np.isnan(factors).any():
-            first = int(np.argmax(np.isnan(factors)))
-            message = f"A result in {quoted(given[first])} cannot be pooled with results in {quoted(wanted)}."
-            raise InputError.at(self.results.place(int(at[first])), message)
-        return np.asarray(getattr(self.results, figure)[at] * factors)
-
     def usual_units(self) -> str:
         """The units of most of this field's own results, or failing those, of all that serve it."""
         kinds = [kind for kind in self.series if kind in codes.OF_OWN_MATRIX] or list(self.series)
@@ -81,16 +67,14 @@ def group_fields(
     start: dt.date | None = None,
     end: dt.date | None = None,
     latest: int | None = None,
-    served_by: Mapping[str, Collection[str]] | None = None,
 ) -> list[Field]:
     """The fields of testing, sorted by name, with their results from `start` to `end` inclusive.
 
     Matrix spikes and duplicates serve their own matrix. All other QC serves every matrix of its analyte and
-    technology, unless `served_by` lists the clean matrices that a matrix may draw on. A surrogate stands as
-    MIS for the analytes of its technology that have too few matrix spikes of their own.
+    technology. A surrogate stands as MIS for the analytes of its technology that have too few matrix spikes
+    of their own.
     """
     analyte, matrix, technology = map(_one_spelling, (results.analyte, results.matrix, results.technology))
-    narrowed = {name_key(name): set(map(name_key, clean)) for name, clean in (served_by or {}).items()}
     in_period = _in_period(results, start, end)
     # Undated results come first, so that they are never taken for the latest.
     by_date = np.argsort(results.analysed.view(np.int64), kind="stable")
@@ -123,10 +107,7 @@ def group_fields(
         for each in {each for each in matrices if name_key(each) not in _CLEAN} or matrices:
             series: dict[str, Indices] = {}
             left_out: dict[str, Indices] = {}
-            allowed = narrowed.get(name_key(each))
             for owner, kind, outcome, at in batches:
-                if owner is None and allowed is not None:
-                    at = at[matrix.take(at).map(name_key).each(allowed.__contains__)]
                 if owner in (None, each) and outcome < 2 and len(at):
                     (left_out if outcome else series)[kind] = at
             if (method, each) in surrogates and len(series.get("MIS", ())) < FEWEST_RESULTS:
