@@ -180,3 +180,10 @@ _comparison = st.fixed_dictionaries(
 )
 def test_any_data_give_sound_figures_or_a_named_error(document):
     qc.assert_sound_or_refused(document)
+
+
+@pytest.mark.parametrize("standard", [0, 0.1])
+def test_reference_values_with_no_uncertainty_are_remarked_on(standard):
+    comparison = {"result": 9.8, "reference": 10, "reference_standard": standard}
+    output = evaluate({"method": "nordtest", "control_sd": 2, "comparisons": [comparison]}).output
+    assert ("exact_reference" in [notice.code for notice in output.notices]) == (standard == 0)

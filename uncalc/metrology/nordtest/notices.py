@@ -102,6 +102,12 @@ def _bias(given: NordtestInput, found: RangeEstimate) -> Iterator[Notice]:
         )
     if trueness.sd == 0:
         yield equal_values("Reference material")
+    if not trueness.reference_standard:
+        yield note(
+            "exact_reference",
+            "The reference values are taken as exact, which makes the figure somewhat low. Enter their "
+            "standard uncertainties, from the certificate, the proficiency report or the spike's preparation.",
+        )
     if abs(trueness.bias) > 2 * max(found.within_lab or 0, trueness.reference_standard):
         yield note(
             "large_bias",

@@ -67,4 +67,7 @@ def kind_name(kind: str) -> str:
 
 def cells(values: Floats) -> list[str]:
     """To ten digits, which drops binary residue and nothing that was measured."""
-    return [f"{value:.10g}" for value in (values + 0.0).tolist()]
+    listed = (values + 0.0).tolist()
+    if listed and listed.count(listed[0]) == len(listed):
+        return [f"{listed[0]:.10g}"] * len(listed)
+    return [f"{value:.10g}" for value in listed]
