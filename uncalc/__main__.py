@@ -31,10 +31,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
-    gc.set_threshold(200_000)
     arguments = ["uncalc", *sys.argv[1:]]
     command = arguments[1] if len(arguments) > 1 else "--help"
+    if command != "serve":
+        # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
+        gc.set_threshold(200_000)
     if command in ("-h", "--help"):
         print(USAGE)
     elif command == "--version":

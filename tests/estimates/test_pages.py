@@ -4,14 +4,18 @@ import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils.html import strip_tags
 
 from tests.estimating import COPPER, draft
+from tests.log.support import LCS, controls, imported, spikes
 from tests.reviewing import approved
 from tests.support import EXAMPLES
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
 from uncalc.services.estimates import entry_of
+from uncalc.services.log import drafting
 
 
 def words(response):
@@ -131,3 +135,20 @@ def test_search_by_name_or_report_number(client, copper, analyst):
         "zinc": [],
     }.items():
         assert list(client.get("/", {"q": search}).context["page"]) == found
+
+
+@pytest.mark.parametrize("page", ["data/", "", "result/"])
+def test_queries_do_not_grow_with_the_data(client, analyst, page):
+    client.force_login(analyst)
+
+    def queries(recoveries, analyte):
+        imported(analyst, controls(recoveries, analyte=analyte) + spikes(recoveries, analyte=analyte))
+        pk = drafting.draft_everything(analyst)[0].estimate
+        with CaptureQueriesContext(connection) as made:
+            assert client.get(f"/estimates/{pk}/{page}").status_code == 200
+        return len(made)
+
+    few = queries(LCS, "Zinc")
+    for number in range(10):
+        imported(analyst, controls(analyte=f"Metal {number}"))
+    assert queries(LCS * 20, "Copper") == few

@@ -38,12 +38,11 @@ def simulate(
         raise InputError.at("monte_carlo.trials", f"must be at least {FEWEST_TRIALS}.")
     with np.errstate(all="ignore"):
         results = _trials(plan, measurand, sources, linked)
-        results.sort()
+        mean = float(results.mean())
         low, high = _equal_tails(results, confidence)
         first_low, first_high = measurand.value - expanded, measurand.value + expanded
         residue = _RESIDUE * abs(measurand.value)
         scattered = high - low > residue
-        mean = float(results.mean())
         return Simulation(
             trials=plan.trials,
             seed=plan.seed,
@@ -81,11 +80,12 @@ def _trials(plan: MonteCarlo, measurand: Measurand, sources: list[Quantity], lin
     return results[:kept]
 
 
-def _equal_tails(ordered: Floats, confidence: float) -> tuple[float, float]:
-    """The probabilistically symmetric coverage interval (JCGM 101, 7.7.2)."""
-    inside = min(int(confidence * len(ordered) / 100 + 0.5), len(ordered) - 1)
-    first = (len(ordered) - inside + 1) // 2 - 1
-    return float(ordered[first]), float(ordered[first + inside])
+def _equal_tails(results: Floats, confidence: float) -> tuple[float, float]:
+    """The probabilistically symmetric coverage interval (JCGM 101, 7.7.2). It reorders the results."""
+    inside = min(int(confidence * len(results) / 100 + 0.5), len(results) - 1)
+    first = (len(results) - inside + 1) // 2 - 1
+    results.partition([first, first + inside])
+    return float(results[first]), float(results[first + inside])
 
 
 def _standard_deviation(results: Floats, mean: float) -> float:
@@ -93,17 +93,18 @@ def _standard_deviation(results: Floats, mean: float) -> float:
     return math.sqrt(math.fsum(np.square(batch).sum() for batch in batches) / (len(results) - 1))
 
 
-def _histogram(ordered: Floats, low: float, high: float) -> Histogram:
+def _histogram(results: Floats, low: float, high: float) -> Histogram:
     """Over both intervals and a margin, so that a few far trials do not squeeze the rest into one bin."""
     margin = 0.4 * (high - low)
-    before = np.searchsorted(ordered, np.linspace(low - margin, high + margin, BINS + 1))
-    return Histogram(
-        low=low - margin,
-        high=high + margin,
-        counts=np.diff(before).tolist(),
-        below=int(before[0]),
-        above=len(ordered) - int(before[-1]),
-    )
+    low, high = low - margin, high + margin
+    if not math.isfinite(high - low):
+        raise OverflowError
+    counts = np.zeros(BINS + 2, np.int64)
+    for start in range(0, len(results), BATCH):
+        bins = (results[start : start + BATCH] - low) / (high - low) * BINS + 1
+        counts += np.bincount(np.clip(bins, 0, BINS + 1).astype(np.int64), minlength=BINS + 2)
+    below, *within, above = counts.tolist()
+    return Histogram(low=low, high=high, counts=within, below=below, above=above)
 
 
 def notices(

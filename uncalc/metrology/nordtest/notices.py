@@ -106,7 +106,7 @@ def _bias(given: NordtestInput, found: RangeEstimate) -> Iterator[Notice]:
         yield note(
             "exact_reference",
             "The reference values are taken as exact, which makes the figure somewhat low. Enter their "
-            "standard uncertainties, from the certificate, the proficiency report or the spike's preparation.",
+            "standard uncertainties, from the certificate, the proficiency report or the spiking.",
         )
     if abs(trueness.bias) > 2 * max(found.within_lab or 0, trueness.reference_standard):
         yield note(

@@ -45,8 +45,6 @@ def _pairs(field: Field, kind: str) -> Taken | None:
 
 
 def _given(taken: Taken) -> dict[str, Any]:
-    if taken.form == "measured" and len(set(taken.columns[1])) == 1:
-        return {"measured": list(map(float, taken.columns[0])), "reference": float(taken.columns[1][0])}
     columns = [list(map(float, column)) for column in taken.columns]
     if taken.form == "pairs":
         return {"pairs": [list(pair) for pair in zip(*columns, strict=True)]}
