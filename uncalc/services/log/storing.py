@@ -14,7 +14,7 @@ from uncalc.services.log.names import MODELS, Register
 from uncalc.tables.log.arrays import filled, group_numbers, groups, occurrence
 from uncalc.tables.log.repeats import NAMES_IN_KEY
 from uncalc.tables.log.results import Results
-from uncalc.tables.table import Column, Flags
+from uncalc.tables.table import Column, Flags, Floats
 
 _TEXTS = ("kind", "code", "units", "sample_id", "note", "sheet", "left_out")
 _FIGURES = ("result", "reference", "parent", "recovery", "quantitation_limit")
@@ -85,8 +85,6 @@ def write(
         known[part].enter(getattr(results, part).texts)
         arrays[f"{part}_id"] = getattr(results, part).each(known[part].find, np.int64)
     arrays |= {name: getattr(results, name) for name in _PLAIN}
-    for name in _FIGURES:
-        arrays[name] = np.where(np.isfinite(figures := getattr(results, name)), figures, np.nan)
     texts = {name: _storable(getattr(results, name)) for name in _TEXTS}
     texts["excluded"] = texts["left_out"]
     for start in range(0, len(results), bulk.ROWS_AT_ONCE):
@@ -95,6 +93,7 @@ def write(
         columns = {
             **{name: bulk.cells(array[at]) for name, array in arrays.items()},
             **{name: Column(column.texts, column.codes[at]).cells() for name, column in texts.items()},
+            **{name: bulk.cells(_finite(getattr(results, name)[at])) for name in _FIGURES},
             "analysed": np.where(np.isnat(analysed), np.array(None), analysed.view(np.int64)).tolist(),
             "key": overlap.keys[at],
             "judgement": [""] * len(analysed),
@@ -106,3 +105,7 @@ def write(
 def _storable(column: Column) -> Column:
     """PostgreSQL cannot store the null character."""
     return Column([text[:500].replace("\0", "") for text in column.texts], column.codes)
+
+
+def _finite(figures: Floats) -> Floats:
+    return np.where(np.isfinite(figures), figures, np.nan)

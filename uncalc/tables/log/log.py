@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -80,8 +81,8 @@ class Log:
         if self.rows is None:
             return []
         qc = among(self.rows.kind, *codes.QC)
-        keys = identity_keys(self.rows.take(qc))
-        return [keys[position] for position in np.flatnonzero(self._kept[qc]).tolist()]
+        keys = identity_keys(self.rows if qc.all() else self.rows.take(qc))
+        return list(compress(keys, self._kept[qc].tolist()))
 
     def knowing(self, stored: Flags) -> Log:
         """This log, with those of its `results` that are already stored counted as repeats."""

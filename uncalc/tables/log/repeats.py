@@ -77,7 +77,7 @@ def _as_text(part: Key) -> Column:
     if isinstance(part, Column):
         return part
     values, codes = np.unique(part, return_inverse=True)
-    return Column([f"{value + 0:.12g}" for value in values.tolist()], codes)
+    return Column([f"{value + 0:.12g}" for value in values.tolist()], codes.astype(np.int32))
 
 
 def _digest(parts: tuple[str, ...], length: int) -> str:
