@@ -11,12 +11,13 @@ from tests.estimating import COPPER, draft, pdf_text
 from tests.log.support import LCS, controls, field, imported, row, spikes
 from tests.reviewing import approve, approved
 from uncalc.models.changes import Watch
+from uncalc.models.log import QCResult
 from uncalc.services import review, scope, watch
 from uncalc.services.applying import Sample, apply_all
 from uncalc.services.checks import for_report
 from uncalc.services.demo.clock import days_ago
 from uncalc.services.estimates import open_estimate
-from uncalc.services.log import drafting
+from uncalc.services.log import drafting, judging
 from uncalc.services.log.loading import EVERYTHING
 from uncalc.services.side_by_side import side_by_side
 
@@ -84,6 +85,26 @@ def test_an_import_marks_a_field_that_has_shifted(
     page = client.get("/review/annual/?show=marked")
     assert len(page.context["standings"]) == bool(said)
     assert said in page.text
+
+
+def test_a_mark_follows_approvals_and_exclusions_and_outlasts_other_imports(
+    analyst, qa_manager, django_capture_on_commit_callbacks
+):
+    def marks_after(work):
+        with django_capture_on_commit_callbacks(execute=True):
+            work()
+        return list(Watch.objects.values_list("mark", flat=True))
+
+    imported(analyst, controls() + spikes(RECOVERIES))
+    estimate = drafted(analyst)
+    imported(analyst, spikes([100, 20], first_day=40), "later.csv")
+    failed = QCResult.objects.latest("pk")
+    [mark] = marks_after(lambda: approve(qa_manager, review.submit(analyst, estimate.pk, estimate.version)))
+    assert mark
+    assert marks_after(lambda: imported(analyst, controls(analyte="Zinc"), "zinc.csv")) == [mark]
+    assert marks_after(lambda: judging.exclude(analyst, failed.pk, "It was not spiked")) == [""]
+    assert marks_after(lambda: judging.put_back(analyst, failed.pk, "It was spiked")) == [mark]
+    assert marks_after(lambda: approved(analyst, qa_manager)) == [""]
 
 
 def test_whoever_uses_an_estimate_is_told_what_has_put_it_in_doubt(client, analyst, qa_manager):

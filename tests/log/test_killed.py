@@ -12,7 +12,8 @@ from tests.operations.installation import UNCALC, Browser, eventually
 STALLING_WORKER = """
 import pathlib, time
 from django.core.management import call_command
-from uncalc.services.log import progress, watching
+from uncalc.services import watch
+from uncalc.services.log import progress
 
 def stall():
     pathlib.Path("stalled").touch()
@@ -20,7 +21,7 @@ def stall():
 
 progress._SECONDS_BETWEEN = 0
 if {committed}:
-    watching.after_change = stall
+    watch.after_change = lambda analytes: stall()
 else:
     from uncalc.services import history
     history.record = lambda *arguments: stall()

@@ -318,6 +318,16 @@ class Migration(migrations.Migration):
                         help_text="Results analysed after this day are later than the estimate."
                     ),
                 ),
+                (
+                    "tested",
+                    models.BooleanField(default=False, help_text="Whether there are any later results."),
+                ),
+                (
+                    "evidence",
+                    models.FloatField(
+                        default=1, help_text="How many times likelier they are under a change."
+                    ),
+                ),
                 ("mark", models.CharField(blank=True, help_text="clear, possible, or empty.", max_length=10)),
                 ("statement", models.TextField(blank=True)),
             ],

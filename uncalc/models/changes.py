@@ -34,6 +34,8 @@ class Watch(models.Model):
 
     estimate = models.OneToOneField(Estimate, models.PROTECT, primary_key=True, related_name="watch")
     data_end = models.DateField(help_text="Results analysed after this day are later than the estimate.")
+    tested = models.BooleanField(default=False, help_text="Whether there are any later results.")
+    evidence = models.FloatField(default=1, help_text="How many times likelier they are under a change.")
     mark = models.CharField(max_length=10, blank=True, help_text="clear, possible, or empty.")
     statement = models.TextField(blank=True)
 

@@ -19,7 +19,7 @@ from uncalc.models.laboratory import Laboratory
 from uncalc.models.records import IssuedReport, Record
 from uncalc.reports.pdf import render_reports
 from uncalc.reports.report import Approval, Report
-from uncalc.services import history, records
+from uncalc.services import history, records, watch
 from uncalc.services.conflicts import ConflictError, locked
 from uncalc.services.drafts import copy_figures, create_draft
 from uncalc.services.estimates import open_estimate, opened_by
@@ -128,6 +128,8 @@ def approve(
         frozen.append(("Fingerprint", "", report.fingerprint))
         _move(user, estimate, Status.APPROVED, "Approved", justification, approval.at, frozen)
         _freeze(user, estimate, earlier, report, approval, pdf)
+        # The log may hold results that are later than its data.
+        watch.after_change(())
     return estimate
 
 

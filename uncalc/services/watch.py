@@ -1,51 +1,74 @@
 """Marking the estimates in force that later results contradict."""
 
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 
 from uncalc.errors import InputError
 from uncalc.metrology.checks.comparison import Summary
-from uncalc.metrology.checks.watch import FieldWatch, marks, watch, watch_coverage
+from uncalc.metrology.checks.watch import FieldWatch, clear_among, watch, watch_coverage
 from uncalc.models.changes import Watch
 from uncalc.models.estimates import Estimate, Status
 from uncalc.reports.presentation import presentation_for
 from uncalc.services import later_results, locks, records
 from uncalc.services.checks import since_test
 from uncalc.services.estimates import entry_of
+from uncalc.services.log.bulk import batches
 from uncalc.services.log.reading import Series, results_of_each
 
+_FIELDS_AT_ONCE = 400
+_FOUND = ("tested", "evidence", "mark", "statement")
 
-def refresh() -> None:
-    """Bring every mark up to date with the log. Whether a mark is clear depends on all the other fields."""
+
+def after_change(analytes: Collection[int] | None = None) -> None:
+    """Refresh once the transaction commits. A fault in that is logged, and leaves the change as it is."""
+    transaction.on_commit(lambda: refresh(analytes), robust=True)
+
+
+def refresh(analytes: Collection[int] | None = None) -> None:
+    """Look again at these analytes' estimates, or at all, and at any that has not been looked at.
+
+    Whether a mark is clear depends on all the other fields, so any mark may change.
+    """
     with locks.held("watch"):
-        in_force = Estimate.objects.filter(status=Status.APPROVED).select_related("record", "field")
-        estimates = {estimate.pk: estimate for estimate in in_force.defer("record__input", "record__output")}
-        ends = dict(Watch.objects.values_list("estimate", "data_end"))
-        for estimate in in_force.filter(watch=None).prefetch_related("series").iterator(200):
-            ends[estimate.pk] = later_results.data_end(estimate, entry_of(estimate))
-        # One that was approved in between has no later results yet.
-        estimates = {pk: estimate for pk, estimate in estimates.items() if pk in ends}
-        fields = [estimate.field for estimate in estimates.values()]
-        log = {kind: results_of_each(fields, kind) for kind in later_results.KINDS} if fields else {}
-
-        watched = {}
-        for estimate in in_force.iterator(200):
-            held = {kind: each[estimate.field_id] for kind, each in log.items() if estimate.field_id in each}
-            if estimate.pk in estimates and (found := _watch(estimate, held, ends[estimate.pk])):
-                watched[estimate.pk] = found
-        marked = marks(watched)
+        in_force = Estimate.objects.filter(status=Status.APPROVED)
+        due = [
+            pk
+            for pk, analyte, looked_at in in_force.values_list("pk", "field__analyte", "watch")
+            if analytes is None or analyte in analytes or not looked_at
+        ]
+        fresh = [row for pks in batches(due, _FIELDS_AT_ONCE) for row in _rows(pks)]
         with transaction.atomic():
-            Watch.objects.all().delete()
             Watch.objects.bulk_create(
-                Watch(
-                    estimate_id=pk,
-                    data_end=ends[pk],
-                    mark=marked.get(pk, ""),
-                    statement=watched[pk].statement if pk in watched else "",
-                )
-                for pk in estimates
+                fresh, update_conflicts=True, unique_fields=["estimate"], update_fields=_FOUND
             )
+            Watch.objects.exclude(estimate__in=in_force).delete()
+            marked = dict(Watch.objects.exclude(mark="").values_list("pk", "evidence"))
+            clear = clear_among(marked, Watch.objects.filter(tested=True).count())
+            Watch.objects.filter(mark="clear").update(mark="possible")
+            for pks in batches(clear):
+                Watch.objects.filter(pk__in=pks).update(mark="clear")
+
+
+def _rows(pks: list[int]) -> Iterator[Watch]:
+    estimates = list(Estimate.objects.filter(pk__in=pks).select_related("record", "field"))
+    ends = dict(Watch.objects.filter(pk__in=pks).values_list("estimate", "data_end"))
+    prefetch_related_objects([each for each in estimates if each.pk not in ends], "series")
+    log = {kind: results_of_each((each.field for each in estimates), kind) for kind in later_results.KINDS}
+    for estimate in estimates:
+        end = ends.get(estimate.pk) or later_results.data_end(estimate, entry_of(estimate))
+        held = {kind: each[estimate.field_id] for kind, each in log.items() if estimate.field_id in each}
+        found = _watch(estimate, held, end) or FieldWatch(n=0, evidence=1, statement="")
+        yield Watch(
+            estimate=estimate,
+            data_end=end,
+            tested=found.n > 0,
+            evidence=found.evidence,
+            mark="possible" if found.findings else "",
+            statement=found.statement,
+        )
 
 
 def _watch(estimate: Estimate, held: dict[str, Series], end: date) -> FieldWatch | None:

@@ -69,17 +69,22 @@ def marks(fields: Mapping[Key, FieldWatch]) -> dict[Key, Mark]:
     A mark is `clear` if it stands after allowing for the number of fields tested, by the Benjamini-Hochberg
     rule for e-values, which holds even when analytes share their spikes. Otherwise it is `possible`.
     """
-    tested = sum(1 for field in fields.values() if field.n)
-    ranked = sorted((key for key in fields if fields[key].findings), key=lambda key: -fields[key].evidence)
-    clear = max(
-        (
-            rank
-            for rank, key in enumerate(ranked, 1)
-            if rank * fields[key].evidence * FALSE_DISCOVERY_RATE >= tested
-        ),
-        default=0,
+    marked = {key: field.evidence for key, field in fields.items() if field.findings}
+    clear = set(clear_among(marked, sum(1 for field in fields.values() if field.n)))
+    return {key: "clear" if key in clear else "possible" for key in _strongest_first(marked)}
+
+
+def clear_among(marked: Mapping[Key, float], tested: int) -> list[Key]:
+    """Of the fields marked, each with its evidence, those that stand among so many fields tested."""
+    ranked = _strongest_first(marked)
+    standing = (
+        rank for rank, key in enumerate(ranked, 1) if rank * marked[key] * FALSE_DISCOVERY_RATE >= tested
     )
-    return {key: "clear" if rank < clear else "possible" for rank, key in enumerate(ranked)}
+    return ranked[: max(standing, default=0)]
+
+
+def _strongest_first(marked: Mapping[Key, float]) -> list[Key]:
+    return sorted(marked, key=lambda key: -marked[key])
 
 
 def _spikes(n: int) -> str:

@@ -12,9 +12,9 @@ from django.utils import timezone
 from uncalc.errors import InputError, Problem
 from uncalc.models.accounts import Permission, User
 from uncalc.models.log import Import
-from uncalc.services import history
+from uncalc.services import history, watch
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.log import files, mappings, names, scope, storing, watching
+from uncalc.services.log import files, mappings, names, scope, storing
 from uncalc.services.log.account import Account, account_of, names_in
 from uncalc.services.log.bulk import changing_the_log
 from uncalc.services.permissions import require
@@ -107,7 +107,9 @@ def carry_out(
         source.save()
         history.record(user, "Imported QC results", source, _changes(source))
     progress(0.97, "Checking the estimates in force")
-    watching.after_change()
+    # A surrogate serves other analytes than its own.
+    analytes = {plan.known["analyte"].find(name) or 0 for name in plan.results.analyte.texts}
+    watch.after_change(None if plan.results.surrogate.any() else analytes)
     return source
 
 

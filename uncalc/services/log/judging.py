@@ -10,11 +10,11 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.fields import Matrix
 from uncalc.models.log import Narrowing, QCResult
-from uncalc.services import drafts, history
+from uncalc.services import drafts, history, watch
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.estimates import entry_of
 from uncalc.services.fields import tidy
-from uncalc.services.log import following, watching
+from uncalc.services.log import following
 from uncalc.services.log.bulk import changing_the_log
 from uncalc.services.log.loading import has_figures
 from uncalc.services.log.proposals import as_sentence
@@ -58,7 +58,7 @@ def _judge(user: User, pk: int, reason: str, *, use: bool) -> list[Estimate]:
         change = ("Left out, as", before, result.excluded)
         history.record(user, f"{verb} a QC result", result, [change], reason=reason)
         changed = _follow(user, result, before)
-        watching.after_change()
+        watch.after_change(None if result.surrogate else [result.analyte_id])
     return changed
 
 
@@ -97,4 +97,4 @@ def narrow(user: User, matrix: Matrix, clean: Collection[Matrix]) -> None:
             history.record(
                 user, "Chose the standards that serve a matrix", matrix, [("Run in", before, after)]
             )
-            watching.after_change()
+            watch.after_change()

@@ -11,11 +11,11 @@ from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.log import Import, QCResult
-from uncalc.services import history, review
+from uncalc.services import history, review, watch
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.estimates import entry_of
 from uncalc.services.fields import tidy
-from uncalc.services.log import bulk, following, names, scope, watching
+from uncalc.services.log import bulk, following, names, scope
 from uncalc.services.log.importing import Progress, unwatched
 from uncalc.services.permissions import require
 from uncalc.tables.table import place
@@ -55,7 +55,7 @@ def undo(user: User, pk: int, reason: str, progress: Progress = unwatched) -> No
         source.state = Import.State.UNDONE
         source.save(update_fields=["state"])
         history.record(user, "Undid an import", source, reason=reason)
-        watching.after_change()
+        watch.after_change()
 
 
 def _refuse_if_relied_on(goes: Callable[[int], bool]) -> None:
