@@ -17,6 +17,7 @@ from uncalc.models.estimates import Estimate, Status
 from uncalc.models.fields import FieldOfTesting, matching_names
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.annual_review import Past, Standing, State
+from uncalc.services.log.bulk import batches
 from uncalc.services.permissions import require
 
 DUE_SOON_DAYS = 60
@@ -108,8 +109,12 @@ class AnnualReview:
         return fields.alias(bias_size=bias * bias).order_by(*order, *_BY_NAME).values_list("pk", flat=True)
 
     def standings(self, ids: Iterable[int]) -> list[Standing]:
-        listed = list(ids)
-        return [each for at in range(0, len(listed), 500) for each in self._standings(listed[at : at + 500])]
+        return [each for batch in batches(ids, 500) for each in self._standings(batch)]
+
+    def beyond_doubt(self) -> set[int]:
+        """The fields for which `doubts` has nothing to say, in one query for them all."""
+        timely = self._fields.filter(state__in=[State.CURRENT.value, State.DUE_SOON.value])
+        return {pk for pk, mark in timely.values_list("pk", "in_force__watch__mark") if not mark}
 
     def doubts(self, estimate: Estimate) -> list[str]:
         """What anyone who uses an estimate in force should know, that has arisen since its approval."""

@@ -83,6 +83,7 @@ class Applier:
                 for name, merged in mapping.get(key, {}).items():
                     self._merges[part, name_key(name)].add(merged)
         self._review = AnnualReview(user)
+        self._beyond_doubt = self._review.beyond_doubt()
         self._opened: dict[int, tuple[Evaluation[Any, Any], list[str]]] = {}
         self._fitting = lru_cache(maxsize=None)(self._find)
         self.apply = lru_cache(maxsize=10_000)(self._apply)
@@ -115,7 +116,8 @@ class Applier:
             return Outcome("no_estimate", "" if sample.matrix.strip() else "Name the matrix.")
         [estimate] = fitting
         if estimate.pk not in self._opened:
-            self._opened[estimate.pk] = records.evaluation_of(estimate), self._review.doubts(estimate)
+            doubts = [] if estimate.field_id in self._beyond_doubt else self._review.doubts(estimate)
+            self._opened[estimate.pk] = records.evaluation_of(estimate), doubts
         evaluation, doubts = self._opened[estimate.pk]
         outcome = _applied(evaluation, sample, sample.result)
         remark = " ".join([outcome.remark, *doubts]).strip() if outcome.applied else outcome.remark
