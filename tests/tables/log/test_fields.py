@@ -56,3 +56,8 @@ def test_a_surrogate_serves_the_analytes_of_its_method():
     ]
     expected = {"LCS": {"recoveries": [99]}, "MIS": {"recoveries": [91]}}
     assert series_of(Results.from_records(stored)) == {("Benzene", "Soil"): expected}
+
+
+def test_a_field_with_only_blanks_says_what_it_lacks():
+    (field,) = group_fields(own_log(own_row("MB", 0.002), own_row("MB", 3, units="ug/l")).results)
+    assert "0 LCS and 0 MIS" in field.lacks
