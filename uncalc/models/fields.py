@@ -13,6 +13,10 @@ def name_key(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def title_of(names: tuple[str, str, str]) -> str:
+    return "{} in {} by {}".format(*names)
+
+
 def matching_names(search: str, through: str = "") -> models.Q:
     """Fields of testing whose names hold every word. `through` leads to the field: `field__`."""
     match = models.Q()
@@ -66,7 +70,7 @@ class FieldOfTesting(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.analyte} in {self.matrix} by {self.technology}"
+        return title_of(self.names)
 
     @property
     def names(self) -> tuple[str, str, str]:

@@ -4,6 +4,7 @@ from django.db import models
 
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
+from uncalc.models.fields import title_of
 
 
 class Record(models.Model):
@@ -37,7 +38,7 @@ class Record(models.Model):
 
     @property
     def title(self) -> str:
-        return "{} in {} by {}".format(*self.names)
+        return title_of(self.names)
 
 
 class IssuedReport(models.Model):

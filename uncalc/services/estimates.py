@@ -11,7 +11,7 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
-from uncalc.models.fields import matching_names
+from uncalc.models.fields import matching_names, title_of
 from uncalc.models.records import Record
 from uncalc.services import records
 from uncalc.services.fields import Names
@@ -68,7 +68,7 @@ class OpenEstimate:
 
     @property
     def title(self) -> str:
-        return "{} in {} by {}".format(*self.names)
+        return title_of(self.names)
 
     def complete_evaluation(self) -> Evaluation[Any, Any]:
         """The evaluation of everything that was entered, or else InputError."""

@@ -47,8 +47,8 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
         return None
     if isinstance(output, NestedOutput):
         low, high = _nested_variance_range(output, confidence)
-    elif isinstance(output, NordtestOutput):
-        low, high = _nordtest_variance_range(output.ranges[0], confidence)
+    elif isinstance(output, NordtestOutput) and (bias := output.ranges[0].trueness) and bias.standard_error:
+        low, high = _one_material_variance_range(output.ranges[0], confidence)
     else:
         low, high = _variance_range([(output.standard**2, max(output.degrees_of_freedom, 1))], confidence)
     expanded, whose = output.expanded, "The"
@@ -112,12 +112,10 @@ def _nested_variance_range(output: NestedOutput, confidence: float) -> tuple[flo
     return ranges[output.degrees_of_freedom_from][0], max(high for _, high in ranges.values())
 
 
-def _nordtest_variance_range(found: RangeEstimate, confidence: float) -> tuple[float, float]:
+def _one_material_variance_range(found: RangeEstimate, confidence: float) -> tuple[float, float]:
     """Welch-Satterthwaite takes one material's bias as exact, yet it is known only to t·s/√n."""
-    assert found.degrees_of_freedom
     variance, trueness = found.standard**2, found.trueness
-    if not (trueness and trueness.standard_error):
-        return _variance_range([(variance, max(found.degrees_of_freedom, 1))], confidence)
+    assert trueness and trueness.standard_error
     scatter = [
         (term.standard**2, term.degrees_of_freedom)
         for term in found.terms

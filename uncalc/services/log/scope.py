@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import ProtectedError, QuerySet
 
 from uncalc.models.accounts import User
-from uncalc.models.fields import FieldOfTesting
+from uncalc.models.fields import FieldOfTesting, title_of
 from uncalc.models.history import HistoryEntry
 from uncalc.models.log import ImportedField, QCResult
 from uncalc.services import history
@@ -110,18 +110,16 @@ class Scope:
 
         created = FieldOfTesting.objects.bulk_create(FieldOfTesting(**keys(names)) for names in self.new)
         ImportedField.objects.bulk_create(ImportedField(field=field) for field in created)
-        entries = [history.entry(user, "Added a field of testing", title(n), reason=reason) for n in self.new]
+        entries = [
+            history.entry(user, "Added a field of testing", title_of(n), reason=reason) for n in self.new
+        ]
         for pk, names in self.spare.items():
             with suppress(ProtectedError):
                 FieldOfTesting(pk=pk).delete()
                 entries.append(
-                    history.entry(user, "Removed an unused field of testing", title(names), reason=reason)
+                    history.entry(user, "Removed an unused field of testing", title_of(names), reason=reason)
                 )
         HistoryEntry.objects.bulk_create(entries)
-
-
-def title(names: Names) -> str:
-    return "{} in {} by {}".format(*names)
 
 
 def _called_for(sorts: set[Sort]) -> list[Names]:

@@ -51,8 +51,7 @@ def work_out_recoveries(rows: Rows) -> None:
 def _hold_their_parents(rows: Rows, spikes: Flags) -> Flags:
     """Some exports give a spike's expected result. That varies with the parent, by a constant difference."""
     holding = np.zeros(len(rows), bool)
-    tests = rows.analyte.codes.astype(np.int64) * len(rows.technology.texts) + rows.technology.codes
-    for at in groups(tests, np.flatnonzero(spikes)):
+    for at in groups(group_numbers(rows.analyte, rows.technology), np.flatnonzero(spikes)):
         if len(set((reference := rows.reference[at]).tolist())) >= 3:
             added = reference - rows.parent[at]
             holding[at] = np.ptp(added) < min(np.ptp(reference), added.min()) / 10

@@ -14,6 +14,7 @@ from uncalc.models.accounts import Permission
 from uncalc.reports import tabular
 from uncalc.services import records
 from uncalc.services.applying import STATUSES
+from uncalc.services.fields import PARTS
 from uncalc.services.log.applied_tables import AppliedTable
 from uncalc.tables.reading import check_size
 from uncalc.tables.samples import read_samples
@@ -23,7 +24,6 @@ from uncalc.views.downloads import download, file_name
 ROWS_SHOWN = 100
 ROWS_COUNTED = 10_000
 WORKBOOK_ROWS = 1_048_575
-_PARTS = ("analyte", "matrix", "technology")
 
 
 @allow(Permission.READ)
@@ -45,8 +45,8 @@ def apply(request: Request) -> HttpResponse:
         context["errors"] = error.messages
     if request.headers.get("HX-Request"):
         return render(request, "log/applied.html", context)
-    in_force = list(records.all_in_force().values_list(*(f"field__{part}__name" for part in _PARTS)))
-    names = {part: sorted({row[at] for row in in_force}) for at, part in enumerate(_PARTS)}
+    in_force = list(records.all_in_force().values_list(*(f"field__{part}__name" for part in PARTS)))
+    names = {part: sorted({row[at] for row in in_force}) for at, part in enumerate(PARTS)}
     return render(request, "log/apply.html", context | {"known_names": names, "in_force": len(in_force)})
 
 

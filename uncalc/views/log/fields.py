@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -13,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from uncalc.forms.log import PeriodForm
 from uncalc.metrology.registry import method_named
 from uncalc.models.accounts import Permission
-from uncalc.models.fields import FieldOfTesting, Matrix, name_key
+from uncalc.models.fields import FieldOfTesting, Matrix, matching_names
 from uncalc.models.log import Import
 from uncalc.reports.charts.control import findings
 from uncalc.services.log import judging, overview
@@ -34,12 +33,8 @@ FIELDS = FieldOfTesting.objects.select_related("analyte", "matrix", "technology"
 @allow(Permission.PREPARE)
 @require_safe
 def log(request: Request) -> HttpResponse:
-    fields = FIELDS.order_by("analyte__key", "matrix__key", "technology__key")
     search = request.GET.get("q", "").replace("\0", "").strip()
-    for key in map(name_key, search.split()[:10]):
-        fields = fields.filter(
-            Q(analyte__key__contains=key) | Q(matrix__key__contains=key) | Q(technology__key__contains=key)
-        )
+    fields = FIELDS.filter(matching_names(search)).order_by("analyte__key", "matrix__key", "technology__key")
     page = Paginator(fields, PAGE_LENGTH).get_page(request.GET.get("page"))
     context = {
         "page": page,
