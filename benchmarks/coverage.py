@@ -15,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from uncalc.errors import InputError
+from uncalc.methods.nested.calculation.back_test import bounds, leave_one_out
 from uncalc.metrology.checks.coverage import LABELS, BackTest, holds
 from uncalc.metrology.evaluation import evaluate
-from uncalc.metrology.nested.back_test import bounds, leave_one_out
-from uncalc.tables.log.fields import group_fields
-from uncalc.tables.log.reading import read_log
-from uncalc.tables.reading import read_tables
+from uncalc.readers.files import read_tables
+from uncalc.readers.log.fields import group_fields
+from uncalc.readers.log.pipeline import read_log
 
 SEED = 17025
 RECOVERIES = (50, 70, 90, 100, 110)

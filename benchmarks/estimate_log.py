@@ -6,4 +6,4 @@ python -m benchmarks.estimate_log [--repeats 7] [--skip-large]
 from benchmarks.against_pandas import MANAGE, main, run
 
 if __name__ == "__main__":
-    main(lambda log, scale: run(MANAGE, "estimate", log, "--json"), target=2)
+    main(lambda log, scale: run(MANAGE, "estimate", log, "--json"), target=5)

@@ -13,7 +13,8 @@ from benchmarks.against_pandas import MANAGE, Cost, main, run
 WORK = """
 from pathlib import Path
 from uncalc.models.accounts import User
-from uncalc.services.log import drafting, importing
+from uncalc.services.drafts_from_log import drafting
+from uncalc.services.imports import importing
 
 user = User.objects.create(username="analyst", role="analyst")
 source = importing.import_files(user, [("log.csv", Path({log!r}).read_bytes())])
@@ -31,4 +32,4 @@ def import_and_draft(log: Path, scale: int) -> Cost:
 
 
 if __name__ == "__main__":
-    main(import_and_draft, target=10)
+    main(import_and_draft, target=20)

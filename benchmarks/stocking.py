@@ -19,10 +19,14 @@ def stock(scale: float) -> None:
 
     from uncalc.models.accounts import User
     from uncalc.models.estimates import Estimate
-    from uncalc.services import drafts, review, starters, upgrade
-    from uncalc.services.estimates import entry_of
-    from uncalc.services.log import drafting, importing
-    from uncalc.services.log.loading import EVERYTHING
+    from uncalc.services.accounts import passwords
+    from uncalc.services.drafts_from_log import drafting
+    from uncalc.services.estimates import drafts, starters
+    from uncalc.services.estimates.detail import entry_of
+    from uncalc.services.imports import importing
+    from uncalc.services.maintenance import upgrade
+    from uncalc.services.qc_results.result_set import EVERYTHING
+    from uncalc.services.review import workflow
 
     upgrade.upgrade()
     connection.cursor().execute("PRAGMA synchronous=OFF")
@@ -34,11 +38,19 @@ def stock(scale: float) -> None:
 
     # Random bytes of a report's size stand in for each PDF, which would take an hour to lay out.
     generator = random.Random(1)
+    manager.set_password(password := "a password for the benchmark")
+    manager.save()
+    signature = passwords.sign(manager, password)
     estimates = list(Estimate.objects.all())
     for estimate in estimates:
-        seen = review.as_seen(review.submit(analyst, estimate.pk, estimate.version), None)
-        review.approve(
-            manager, estimate.pk, seen, "Generated.", render=lambda _: generator.randbytes(REPORT_BYTES)
+        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version), None)
+        workflow.approve(
+            manager,
+            estimate.pk,
+            seen,
+            "Generated.",
+            signature=signature,
+            render=lambda _: generator.randbytes(REPORT_BYTES),
         )
 
     sample = {"result": "10", "units": "ug/L"}

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from uncalc.metrology.checks.comparison import Summary
+from uncalc.metrology.checks.comparison import SeriesStatistics
 from uncalc.metrology.checks.coverage import Floats
 from uncalc.metrology.checks.evidence import log_evidence
 from uncalc.metrology.checks.watch import THRESHOLD, marks, watch
@@ -48,7 +48,7 @@ def laboratory(rng: np.random.Generator, changed: int, factor: float, shift: flo
     later[:changed] = (later[:changed] + 5) * factor - 5 + 8 * shift
     found = marks(
         {
-            field: watch(Summary(20, float(old.std(ddof=1)), float(old.mean())), new.tolist())
+            field: watch(SeriesStatistics(20, float(old.std(ddof=1)), float(old.mean())), new.tolist())
             for field, (old, new) in enumerate(zip(behind, later, strict=True))
         }
     )

@@ -6,15 +6,15 @@ import re
 from pypdf import PdfReader
 
 from tests.support import example
-from uncalc.metrology.registry import method_named
-from uncalc.services import drafts
+from uncalc.metrology.registry import get_method
+from uncalc.services.estimates import drafts
 from uncalc.worksheets.worksheet import entry_from
 
 COPPER = ("Copper", "Wastewater", "ICP")
 
 
 def entry_of_document(document):
-    return entry_from(method_named(document["method"]).input.model_validate(document))
+    return entry_from(get_method(document["method"]).input.model_validate(document))
 
 
 def draft(user, name="nested-copper", names=COPPER, **changes):

@@ -7,13 +7,16 @@ from datetime import UTC, datetime, timedelta
 
 from pypdf import PdfReader, PdfWriter
 
+from tests.conftest import PASSWORD
 from tests.estimating import draft
 from tests.support import example
 from uncalc.models.estimates import Estimate
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.pdf import render_reports
-from uncalc.services import records, review
+from uncalc.services.accounts import passwords
 from uncalc.services.demo.clock import days_ago
+from uncalc.services.estimates import records
+from uncalc.services.review import workflow
 
 JUSTIFICATION = "The warnings were looked into, and do not bear on the method's use."
 WITH_WARNINGS = "nested-spike-dominates"
@@ -36,7 +39,11 @@ def without_pages(reports):
 def seen(estimate):
     """What the review page would carry, were it opened now."""
     estimate = Estimate.objects.get(pk=estimate.pk)
-    return review.as_seen(estimate, records.in_force(estimate.field))
+    return workflow.review_token(estimate, records.in_force(estimate.field))
+
+
+def signed(user):
+    return passwords.sign(user, PASSWORD)
 
 
 def clock_at(moment):
@@ -46,14 +53,21 @@ def clock_at(moment):
 def submitted(analyst, *, at=None, **draft_arguments):
     estimate = draft(analyst, **draft_arguments)
     with clock_at(at):
-        return review.submit(analyst, estimate.pk, estimate.version)
+        return workflow.submit(analyst, estimate.pk, estimate.version)
 
 
 def approve(qa_manager, estimate, *, at=None, real_pdf=False):
     justification = JUSTIFICATION if estimate.warnings else ""
     render = render_reports if real_pdf else without_pages
     with clock_at(at):
-        return review.approve(qa_manager, estimate.pk, seen(estimate), justification, render=render)
+        return workflow.approve(
+            qa_manager,
+            estimate.pk,
+            seen(estimate),
+            justification,
+            signature=signed(qa_manager),
+            render=render,
+        )
 
 
 def approved(analyst, qa_manager, *, at=None, real_pdf=False, **draft_arguments):

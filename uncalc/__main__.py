@@ -1,6 +1,5 @@
 """The `uncalc` program."""
 
-import gc
 import io
 import os
 import sys
@@ -33,9 +32,6 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = ["uncalc", *sys.argv[1:]]
     command = arguments[1] if len(arguments) > 1 else "--help"
-    if command != "serve":
-        # A log makes many objects and no cycles; looking for cycles less often saves a tenth of the time.
-        gc.set_threshold(200_000)
     if command in ("-h", "--help"):
         print(USAGE)
     elif command == "--version":

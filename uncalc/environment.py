@@ -56,7 +56,7 @@ def database(url: str, folder: Path) -> dict[str, Any]:
 
 
 def address(url: str) -> SplitResult | None:
-    """The address at which people reach a server, if one is given."""
+    """Return the address at which people reach a server, if one is given."""
     if not url:
         return None
     try:
@@ -69,7 +69,7 @@ def address(url: str) -> SplitResult | None:
 
 
 def time_zone(named: str) -> str:
-    """The zone named, or else this computer's, or else UTC."""
+    """Return the zone named, or else this computer's, or else UTC."""
     if named:
         if not _is_zone(named):
             _refuse(f"UNCALC_TIME_ZONE must be a name such as America/Toronto. It is {named}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-MOST_PROBLEMS_LISTED = 50
+MAX_PROBLEMS_LISTED = 50
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class InputError(ValueError):
     @property
     def messages(self) -> list[str]:
         """The problems as sentences, cut to a length that a person will read."""
-        listed = [str(problem) for problem in self.problems[:MOST_PROBLEMS_LISTED]]
+        listed = [str(problem) for problem in self.problems[:MAX_PROBLEMS_LISTED]]
         if (more := len(self.problems) - len(listed)) > 0:
             listed.append(f"… and {more:,} more.")
         return listed

@@ -16,6 +16,6 @@ STATIC = _ASSETS / "static"
 
 
 def data_folder() -> Path:
-    """The folder of the SQLite file and the secret key. Asking for it does not create it."""
+    """Return the folder of the SQLite file and the secret key. Asking for it does not create it."""
     named = os.environ.get("UNCALC_DATA")
     return Path(named).expanduser().resolve() if named else user_data_path("uncalc", appauthor=False)

@@ -59,7 +59,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "uncalc.views.clock.laboratory_time",
+    "uncalc.views.time_zone.laboratory_time",
     "uncalc.views.access.AccessMiddleware",
 ]
 

@@ -2,9 +2,9 @@
 
 from django_tasks import task
 
+from uncalc.services.jobs.run import run
+
 
 @task()
 def run_job(pk: int) -> None:
-    from uncalc.services.log import jobs
-
-    jobs.run(pk)
+    run(pk)

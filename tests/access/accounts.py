@@ -1,6 +1,6 @@
 from tests.access import ADMINISTRATORS, ANYONE, NO_ONE, SIGNED_IN, Route
 from uncalc.models.accounts import User
-from uncalc.services import passwords
+from uncalc.services.accounts import passwords
 
 
 def someone(people):

@@ -1,7 +1,7 @@
 from tests.access import ADMINISTRATORS, ANYONE, NO_ONE, Route
 from tests.reviewing import approved
 from uncalc.models.tokens import Token
-from uncalc.services import tokens
+from uncalc.services.accounts import tokens
 
 
 def a_token(people):

@@ -1,13 +1,15 @@
 import io
 
 from tests.access import SIGNED_IN, STAFF, Route
-from tests.log.support import as_csv, field, imported, spikes
+from tests.qc_log_support import as_csv, field, imported, spikes
 from tests.reviewing import approve
 from uncalc.models.estimates import Estimate
 from uncalc.models.log import QCResult
-from uncalc.services import review
-from uncalc.services.log import drafting, importing, jobs
-from uncalc.services.log.loading import Period
+from uncalc.services.drafts_from_log import drafting
+from uncalc.services.imports import importing
+from uncalc.services.jobs import start
+from uncalc.services.qc_results.result_set import Period
+from uncalc.services.review import workflow
 
 
 def a_field(people):
@@ -16,19 +18,19 @@ def a_field(people):
 
 
 def a_preview(people):
-    source = importing.receive(people.analyst, [("log.csv", io.BytesIO(as_csv(spikes())))])
+    source = importing.create_import(people.analyst, [("log.csv", io.BytesIO(as_csv(spikes())))])
     importing.preview(people.analyst, source.pk, 1)
     return [source.pk]
 
 
 def a_job(people):
-    return [jobs.start_drafting(people.analyst, Period(), "").pk]
+    return [start.start_drafting(people.analyst, Period(), "").pk]
 
 
 def a_result_of_a_record(people):
     imported(people.analyst)
     draft = Estimate.objects.get(pk=drafting.draft_field(people.analyst, field()).estimate)
-    approve(people.qa_manager, review.submit(people.analyst, draft.pk, draft.version))
+    approve(people.qa_manager, workflow.submit(people.analyst, draft.pk, draft.version))
     return [QCResult.objects.first().pk]
 
 

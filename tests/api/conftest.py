@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from uncalc.services import tokens
+from uncalc.services.accounts import tokens
 
 
 class Program(Client):

@@ -11,7 +11,7 @@ from uncalc.errors import InputError
 from uncalc.models.accounts import User
 from uncalc.models.history import HistoryEntry
 from uncalc.models.tokens import Token
-from uncalc.services import tokens
+from uncalc.services.accounts import tokens
 
 
 def test_an_administrator_makes_and_revokes_a_token(page, administrator):

@@ -8,9 +8,9 @@ from tests.estimating import entry_of_document, pdf_text
 from tests.methods.documents import DOCUMENTS, METHODS
 from uncalc.metrology.evaluation import evaluate
 from uncalc.reports.pdf import render_reports
-from uncalc.reports.presentation import charts_of, presentation_for, results_context
+from uncalc.reports.presentation import charts_of, get_presentation, results_context
 from uncalc.reports.report import standalone_report
-from uncalc.services.starters import starters_for
+from uncalc.services.estimates.starters import starters_for
 from uncalc.worksheets.worksheet import assess
 
 
@@ -23,7 +23,7 @@ def shown(document):
 @pytest.mark.parametrize("name", DOCUMENTS)
 def test_every_document_can_be_shown_and_drawn(name):
     evaluation, markup = evaluate(DOCUMENTS[name]), shown(DOCUMENTS[name])
-    presentation = presentation_for(evaluation.method.name)
+    presentation = get_presentation(evaluation.method.name)
     assert not re.search(
         r"\b(nan|inf)\b|± 0(\.0*)?[ <]|<b>|<twice>|Plating <i>", markup + presentation.headline(evaluation)
     )
@@ -47,7 +47,7 @@ def test_every_document_can_be_shown_and_drawn(name):
 )
 def test_headlines(name, headline):
     evaluation = evaluate(DOCUMENTS[name])
-    assert presentation_for(evaluation.method.name).headline(evaluation) == headline
+    assert get_presentation(evaluation.method.name).headline(evaluation) == headline
 
 
 def test_ccil_shows_the_pairs_left_out_the_outliers_and_the_mdl():

@@ -8,16 +8,17 @@ from tests.estimating import COPPER, entry_of_document
 from tests.methods.documents import DOCUMENTS
 from tests.reviewing import approve
 from uncalc.metrology.evaluation import evaluate
-from uncalc.reports.presentation import presentation_for
-from uncalc.services import drafts, review
-from uncalc.services.log.applied_tables import AppliedTable, Defaults
-from uncalc.tables.samples import read_samples
+from uncalc.readers.samples import read_samples
+from uncalc.reports.presentation import get_presentation
+from uncalc.services.estimates import drafts
+from uncalc.services.review import workflow
+from uncalc.services.sample_results.tables import AppliedTable, Defaults
 
 
 def submitted(analyst, name):
     document = DOCUMENTS[name]
     draft = drafts.create_draft(analyst, COPPER, document["method"], entry_of_document(document))
-    return review.submit(analyst, draft.pk, draft.version)
+    return workflow.submit(analyst, draft.pk, draft.version)
 
 
 @pytest.mark.parametrize(
@@ -39,7 +40,7 @@ def test_one_years_estimate_is_reviewed_against_the_last(client, analyst, qa_man
         for each in (last, estimate):
             assert client.get(reverse(f"estimate-{page}", args=[each.pk])).status_code == 200
     approve(qa_manager, estimate)
-    headline = presentation_for(estimate.method).headline(evaluate(DOCUMENTS[second]))
+    headline = get_presentation(estimate.method).headline(evaluate(DOCUMENTS[second]))
     assert escape(headline) in client.get(reverse("field", args=[estimate.field_id])).text
     assert estimate.number in client.get(reverse("annual-review")).text
 
@@ -91,7 +92,7 @@ def test_the_count_behind_a_reported_result_chooses_its_range(analyst, qa_manage
         "components": [{"name": "Duplicates", "groups": [[7, 13], [13, 7], [57, 63], [63, 57]]}],
     }
     draft = drafts.create_draft(analyst, COPPER, "microbiology", entry_of_document(document))
-    approve(qa_manager, review.submit(analyst, draft.pk, draft.version))
+    approve(qa_manager, workflow.submit(analyst, draft.pk, draft.version))
     few, many = (each.applied.result for each in applied_to(analyst, "60,10", "60,1"))
     sd = 6 / 2**0.5
     assert (few.value, few.expanded) == pytest.approx((60, 2 * 60 * sd / 10))

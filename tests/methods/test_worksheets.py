@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from tests.estimating import entry_of_document
 from tests.methods.documents import DOCUMENTS, METHODS
 from uncalc.metrology.evaluation import evaluate
-from uncalc.tables.reading import read_paste
+from uncalc.readers.files import read_paste
 from uncalc.worksheets.entry import Entry, Point, SeriesEntry, series_of
-from uncalc.worksheets.worksheet import assess, summaries, worksheet_for
+from uncalc.worksheets.worksheet import assess, get_worksheet, summaries
 
 
 def entry(name):
@@ -21,7 +21,7 @@ def to_ten_digits(output):
 
 
 def placed(method, text, given=None):
-    worksheet, given = worksheet_for(method), given or Entry()
+    worksheet, given = get_worksheet(method), given or Entry()
     placement = worksheet.recognise(read_paste(text), given, worksheet.layout(given))
     return placement and {
         key: [point.cells for point in each.points] for key, each in placement.series.items()
@@ -120,7 +120,7 @@ _TEXT = st.sampled_from(["", "", "0", "1", "2", "5", "-3", "0.5", "ND", "x", "ow
 @given(data=st.data())
 def test_any_text_gives_an_estimate_or_says_what_stands_in_its_way(method, data):
     changed = entry(data.draw(st.sampled_from([name for name in DOCUMENTS if name.startswith(method)])))
-    layout = worksheet_for(method).layout(changed)
+    layout = get_worksheet(method).layout(changed)
     changed.settings |= data.draw(st.dictionaries(st.sampled_from(list(layout.boxes)), _TEXT, max_size=1))
     series = data.draw(st.sampled_from(list(layout.series.values())))
     form = data.draw(st.sampled_from(series.forms))

@@ -7,15 +7,15 @@ import pytest
 from django.db import connection
 
 from tests.estimating import COPPER, draft
-from tests.log.support import imported
 from tests.operations.installation import eventually
+from tests.qc_log_support import imported
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
 from uncalc.models.log import QCResult
-from uncalc.services import drafts
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.estimates import entry_of
-from uncalc.services.log import undoing
+from uncalc.services.estimates import drafts
+from uncalc.services.estimates.detail import entry_of
+from uncalc.services.imports import undo
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -59,7 +59,7 @@ def test_a_draft_in_a_field_that_an_import_is_adding(analyst):
 def test_a_draft_in_a_field_that_an_undoing_is_removing(analyst):
     source = imported(analyst)
     with overtaken('DELETE FROM "uncalc_fieldoftesting"', lambda: draft(analyst)):
-        undoing.undo(analyst, source.pk, "The wrong file")
+        undo.undo(analyst, source.pk, "The wrong file")
     assert Estimate.objects.get().field.names == COPPER
     assert not QCResult.objects.exists()
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tests.operations.extension.records import ROWS
 from tests.operations.installation import Browser, Installation
 from uncalc.errors import InputError
-from uncalc.services.backups import archive
+from uncalc.services.maintenance.backups import archive
 
 CHECK = "from extension import records; records.check()"
 DATABASES = ["sqlite", "postgresql"]
@@ -187,7 +187,7 @@ def test_a_backup_that_cannot_be_written_says_why(install):
 
 @pytest.mark.django_db(transaction=True)
 def test_a_full_disk_leaves_the_last_backup(tmp_path, monkeypatch):
-    from uncalc.services.backups.writing import back_up
+    from uncalc.services.maintenance.backups.create import back_up
 
     def full(*arguments):
         raise OSError(28, "No space left on device")

@@ -12,7 +12,7 @@ from tests.operations.audit import audit
 from tests.operations.installation import eventually, is_healthy
 from tests.operations.staff import Person, ServerError, open_laboratory
 from tests.operations.test_worker import statuses
-from uncalc.services.log.jobs import SHORT_FIELDS
+from uncalc.services.jobs.start import SHORT_FIELDS
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 

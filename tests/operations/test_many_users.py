@@ -12,7 +12,7 @@ from tests.operations.audit import audit
 from tests.operations.staff import ANALYTES, Person, open_laboratory
 
 SECONDS = float(os.environ.get("LOAD_SECONDS", "60"))
-MOST_SECONDS, MOST_TURNS = SECONDS + 600, 2000
+MAX_SECONDS, MAX_TURNS = SECONDS + 600, 2000
 STAFF = {"edit": 6, "submit": 3, "import": 3, "large import": 2, "approve": 4, "download": 2}
 # With more approvals than fields, some estimate has been superseded.
 AT_LEAST = {**STAFF, "approve": len(ANALYTES) + 1}
@@ -21,7 +21,7 @@ AT_LEAST = {**STAFF, "approve": len(ANALYTES) + 1}
 class Workday:
     def __init__(self, address):
         self.people = {Person(name, address): job for name, job in usernames().items()}
-        self.start, self.failed = threading.Barrier(len(self.people), timeout=MOST_SECONDS), False
+        self.start, self.failed = threading.Barrier(len(self.people), timeout=MAX_SECONDS), False
         first = next(iter(self.people))
         first.sign_in()
         self.shared_draft = first.create("Nickel")
@@ -47,10 +47,10 @@ class Workday:
             began = time.monotonic()
             if opened:
                 person.edit(self.shared_draft, opened)
-            for turn in range(MOST_TURNS):
+            for turn in range(MAX_TURNS):
                 spent = time.monotonic() - began
                 needed = self.people if spent < SECONDS else self.still_needed()
-                if self.failed or not needed or spent > MOST_SECONDS:
+                if self.failed or not needed or spent > MAX_SECONDS:
                     break
                 if person in needed:
                     self.take_turn(person, turn)

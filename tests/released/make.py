@@ -23,13 +23,18 @@ def fill(folder):
     from unittest import mock
 
     from tests.conftest import make_user
-    from tests.log.support import COPPER, as_csv, controls, field, spikes
+    from tests.qc_log_support import COPPER, as_csv, controls, field, spikes
     from tests.reviewing import approve
     from uncalc.metrology.registry import NAMES
     from uncalc.models.estimates import Estimate
     from uncalc.models.log import QCResult
-    from uncalc.services import drafts, review, scope, starters, tokens
-    from uncalc.services.log import drafting, importing, judging
+    from uncalc.services.accounts import tokens
+    from uncalc.services.drafts_from_log import drafting
+    from uncalc.services.estimates import drafts, starters
+    from uncalc.services.imports import importing
+    from uncalc.services.qc_log import exclusions
+    from uncalc.services.review import workflow
+    from uncalc.services.scope import field_settings
 
     analyst = make_user("analyst", "analyst")
     manager = make_user("manager", "qa_manager", is_administrator=True)
@@ -37,7 +42,7 @@ def fill(folder):
         tokens.create(manager, "LIMS", "analyst")
 
     def issue(draft):
-        return approve(manager, review.submit(analyst, draft.pk, draft.version), real_pdf=True)
+        return approve(manager, workflow.submit(analyst, draft.pk, draft.version), real_pdf=True)
 
     for method in NAMES:
         starter = next(iter(starters.starters_for(method).values()))
@@ -45,18 +50,18 @@ def fill(folder):
         issue(drafts.create_draft(analyst, names, method, starter.entry()))
     (folder / "log.csv").write_bytes(log := as_csv(controls() + spikes()))
     importing.import_files(analyst, [("log.csv", log)])
-    judging.exclude(analyst, QCResult.objects.latest("pk").pk, "Spiked twice")
-    scope.set_target(manager, field().pk, {"expanded": 25})
+    exclusions.exclude(analyst, QCResult.objects.latest("pk").pk, "Spiked twice")
+    field_settings.set_target(manager, field().pk, {"expanded": 25})
     in_force = issue(Estimate.objects.get(pk=drafting.draft_field(analyst, field()).estimate))
-    scope.record_major_change(analyst, "instrument", "A new torch", [field().pk])
-    review.start_from(analyst, in_force.pk)
+    field_settings.record_major_change(analyst, "instrument", "A new torch", [field().pk])
+    workflow.start_from(analyst, in_force.pk)
     return in_force
 
 
 def contents():
     from uncalc.models.estimates import Estimate
     from uncalc.models.history import HistoryEntry
-    from uncalc.services import records
+    from uncalc.services.estimates import records
 
     def described(estimate):
         found = {"id": estimate.pk, "number": estimate.number, "headline": estimate.headline}
@@ -77,7 +82,8 @@ def main():
         from django.core.management import call_command
         from django.db import connection
 
-        from uncalc.services import records, upgrade
+        from uncalc.services.estimates import records
+        from uncalc.services.maintenance import upgrade
 
         upgrade.upgrade()
         (folder / "report.pdf").write_bytes(records.pdf_of(fill(folder)))

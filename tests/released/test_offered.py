@@ -1,4 +1,4 @@
-"""Commands, flags, settings, addresses, API calls and schema names that a release offered are all still here."""
+"""Commands, flags, settings, addresses, API calls and schema names that a release offered are still here."""
 
 import json
 from pathlib import Path

@@ -10,6 +10,7 @@ from django.core.management import call_command
 
 from tests.operations.conftest import install, postgresql  # noqa: F401
 from tests.operations.installation import Browser
+from tests.reviewing import attachment_of
 from tests.support import run_uncalc
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/contents.json"))
@@ -24,7 +25,7 @@ print(json.dumps(list(entries)))
 IMPORT_AGAIN = """
 import pathlib
 from uncalc.models.accounts import User
-from uncalc.services.log import importing
+from uncalc.services.imports import importing
 files = [("again.csv", pathlib.Path({log!r}).read_bytes())]
 source = importing.import_files(User.objects.get(username="analyst"), files)
 print(source.used, source.repeated)
@@ -62,6 +63,8 @@ def test_a_laboratory_opens_whole(install, release, stored):  # noqa: F811
                 sha256(browser.get(f"/estimates/{estimate['id']}/report.pdf").content) == estimate["report"]
             )
             assert estimate["headline"] in found.values()
+            issued = attachment_of(browser.get(f"/estimates/{estimate['id']}/report.pdf").content)
+            assert (found["input"], found["output"]) == (issued["input"], issued["output"])
     assert "A new torch" in browser.get("/review/annual/").text
     assert "Spiked twice" in browser.get("/log/results/17/").text
     assert browser.get("/log/files/1/").content == (release / "log.csv").read_bytes()

@@ -12,8 +12,9 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 
-from uncalc.api import calculating, calls, describing, pushing, reading
-from uncalc.metrology.registry import NAMES, method_named
+from uncalc.api import calculations, estimates, openapi, qc_results, requests
+from uncalc.api.released_names import with_released_names
+from uncalc.metrology.registry import NAMES, get_method
 
 View = Callable[..., HttpResponse]
 
@@ -23,15 +24,15 @@ class API(NinjaAPI):
         return operation.view_func.__name__
 
     def get_openapi_schema(self, **options: Any) -> Any:
-        document, methods = super().get_openapi_schema(**options), [*map(method_named, NAMES)]
-        document["components"]["schemas"] |= describing.schemas(
-            [calculating.SampleResults, pushing.QCResults],
+        document, methods = super().get_openapi_schema(**options), [*map(get_method, NAMES)]
+        document["components"]["schemas"] |= openapi.schemas(
+            [calculations.SampleResults, qc_results.QCResultsIn],
             {"AnyInput": [each.input for each in methods], "AnyOutput": [each.output for each in methods]},
         )
-        return document
+        return with_released_names(document)
 
 
-_token = calls.Token()
+_token = requests.TokenAuth()
 api = API(
     title="uncalc",
     version="1",
@@ -41,8 +42,8 @@ api = API(
     urls_namespace="api",
 )
 for _error in (Exception, Http404, HttpError, PermissionDenied, ValidationError):
-    api.add_exception_handler(_error, calls.refuse)
-for _module in (calculating, pushing, reading):
+    api.add_exception_handler(_error, requests.handle_exception)
+for _module in (calculations, qc_results, estimates):
     api.add_router("", _module.router)
 
 
@@ -55,8 +56,8 @@ def _by_token(view: View) -> View:
         if response.status_code != 405:
             return response
         if not _token(request):
-            return calls.refuse(request, AuthenticationError())
-        refusal = calls.refusal(405, f"This address takes {response['Allow']}.")
+            return requests.handle_exception(request, AuthenticationError())
+        refusal = requests.error_response(405, f"This address takes {response['Allow']}.")
         refusal["Allow"] = response["Allow"]
         return refusal
 
@@ -65,7 +66,7 @@ def _by_token(view: View) -> View:
 
 
 def _unknown(request: HttpRequest) -> HttpResponse:
-    return calls.refuse(request, Http404() if _token(request) else AuthenticationError())
+    return requests.handle_exception(request, Http404() if _token(request) else AuthenticationError())
 
 
 _patterns: list[Any] = [pattern for pattern in api.urls[0] if getattr(pattern, "name", "") != "api-root"]

@@ -12,7 +12,7 @@ from django.utils import timezone
 from uncalc.errors import InputError
 from uncalc.forms.laboratory import reason_field, time_zones
 from uncalc.models.accounts import Role, User, username_key
-from uncalc.services import passwords
+from uncalc.services.accounts import passwords
 
 
 def show_problems(form: forms.Form, error: InputError) -> None:
@@ -59,7 +59,9 @@ class SignInForm(forms.Form):
         if self.errors:
             return
         username = self.cleaned_data["username"]
-        self.user = passwords.identify(self.request, username, self.cleaned_data["password"])
+        self.user = passwords.check_credentials(
+            username, self.cleaned_data["password"], self.request.META.get("REMOTE_ADDR")
+        )
         if not self.user:
             wrong = "The username or the password is wrong, or the account has been deactivated."
             raise forms.ValidationError(passwords.LOCKED if passwords.is_locked(username) else wrong)
@@ -115,7 +117,7 @@ class FirstAccountForm(ChoosePasswordForm):
         return super().clean_password()
 
     def clean_time_zone(self) -> str:
-        """The browser's, which its script fills in."""
+        """Return the time zone. The browser's, which its script fills in."""
         zone: str = self.cleaned_data["time_zone"]
         return zone if zone in time_zones() else ""
 

@@ -9,7 +9,7 @@ from django.conf import settings
 
 from uncalc.errors import InputError
 from uncalc.models.laboratory import Laboratory
-from uncalc.services import laboratory
+from uncalc.services.accounts import laboratory
 
 
 @cache
@@ -67,7 +67,7 @@ class LaboratoryForm(forms.Form):
             raise forms.ValidationError(str(error)) from None
 
     def values(self) -> dict[str, Any]:
-        """What to store. The logo stays unless it is replaced or removed."""
+        """Return what to store. The logo stays unless it is replaced or removed."""
         values = {name: value for name, value in self.cleaned_data.items() if hasattr(Laboratory, name)}
         if (logo := values.pop("logo")) or self.cleaned_data["remove_logo"]:
             values["logo"] = logo or b""

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from collections.abc import Mapping as Sent
 from typing import Any, NamedTuple
 
-from uncalc.services.fields import tidy
-from uncalc.services.log.account import Account, Layout
-from uncalc.tables.log.codes import KIND_NAMES
-from uncalc.tables.log.headings import ROLES
-from uncalc.tables.log.mapping import FieldDuplicate, Mapping
-from uncalc.tables.names import name_key, squeezed
+from uncalc.names import clean_text, name_key
+from uncalc.readers.log.codes import KIND_NAMES
+from uncalc.readers.log.headings import ROLES
+from uncalc.readers.log.mapping import FieldDuplicate, Mapping
+from uncalc.readers.names import squeezed
+from uncalc.services.imports.summary import ImportSummary, TableGroup
 
 Choices = list[tuple[str, str]]
 
-MOST_LISTED = 2_000
+MAX_LISTED = 2_000
 _MERGES = {"analyte": "analytes", "matrix": "matrices", "technology": "technologies"}
 _ALWAYS_SHOWN = (
     "analyte",
@@ -46,7 +46,7 @@ _PAIR: Choices = [("", "Not a pair"), ("FDS", "Field split (FDS)"), ("CLS", "Co-
 _SURROGATE: Choices = [("", "Left out"), ("MIS", "Stands for matrix spikes")]
 
 
-class Control(NamedTuple):
+class MappingControl(NamedTuple):
     name: str
     label: str
     value: str
@@ -61,59 +61,64 @@ class Control(NamedTuple):
 
 
 class MappingForm:
-    def __init__(self, account: Account, mapping: Mapping) -> None:
+    def __init__(self, account: ImportSummary, mapping: Mapping) -> None:
         self.account, self.mapping = account, mapping
         self.layouts = [
             (layout, *self._columns(number, layout)) for number, layout in enumerate(account.layouts)
         ]
         kinds: Choices = [(str(kind), name) for kind, name in KIND_NAMES.items()]
         self.codes = [
-            Control(f"code-{n}", code, kind or "", kinds if kind else [("", "Choose…"), *kinds], f"{rows:,}")
+            MappingControl(
+                f"code-{n}", code, kind or "", kinds if kind else [("", "Choose…"), *kinds], f"{rows:,}"
+            )
             for n, (code, rows, kind) in enumerate(account.codes)
         ]
         self.names = {part: list(self._names(part)) for part in _MERGES}
         confirmed = {(pair.sample, pair.duplicate): pair.kind for pair in mapping.field_duplicates}
         self.pairs = [
-            Control(f"pair-{n}", p.duplicate, confirmed.get((p.sample, p.duplicate), ""), _PAIR, p.sample, p)
+            MappingControl(
+                f"pair-{n}", p.duplicate, confirmed.get((p.sample, p.duplicate), ""), _PAIR, p.sample, p
+            )
             for n, p in enumerate(account.field_duplicates[:500])
         ]
         self.surrogates = [
-            Control(
+            MappingControl(
                 f"surrogate-{n}", s.analyte, "MIS" * (s in mapping.surrogates), _SURROGATE, s.technology, s
             )
-            for n, s in enumerate(account.surrogates[:MOST_LISTED])
+            for n, s in enumerate(account.surrogates[:MAX_LISTED])
         ]
         values = {**dict(mapping), "leave_out_unreadable": "yes" * mapping.leave_out_unreadable}
         self.settings = [
-            Control(key, label, values[key] or "", choices) for key, (label, choices) in _SETTINGS.items()
+            MappingControl(key, label, values[key] or "", choices)
+            for key, (label, choices) in _SETTINGS.items()
         ]
 
-    def _columns(self, number: int, layout: Layout) -> tuple[list[Control], list[Control]]:
-        """The roles to show, and those to fold away."""
+    def _columns(self, number: int, layout: TableGroup) -> tuple[list[MappingControl], list[MappingControl]]:
+        """Return the roles to show, and those to fold away."""
         choices: Choices = [("", "No column"), *((heading, heading) for heading in layout.examples)]
-        shown: list[Control] = []
-        folded: list[Control] = []
+        shown: list[MappingControl] = []
+        folded: list[MappingControl] = []
         for role, about in ROLES.items() if layout.has_results else ():
             heading = layout.roles.get(role, "")
             examples = " · ".join(layout.examples.get(heading, []))
-            control = Control(f"column-{number}-{role}", about.label, heading, choices, examples, role)
+            control = MappingControl(f"column-{number}-{role}", about.label, heading, choices, examples, role)
             (shown if heading or role in _ALWAYS_SHOWN else folded).append(control)
         return shown, folded
 
-    def _names(self, part: str) -> Iterator[Control]:
+    def _names(self, part: str) -> Iterator[MappingControl]:
         merged = {name_key(name): to for name, to in getattr(self.mapping, _MERGES[part]).items()}
-        for n, (name, stored, count) in enumerate(self.account.names[part][:MOST_LISTED]):
+        for n, (name, stored, count) in enumerate(self.account.names[part][:MAX_LISTED]):
             detail = f"{count:,}" if count else "merged"
-            yield Control(
+            yield MappingControl(
                 f"{part}-{n}", name or "(blank)", merged.get(name_key(name), ""), [], detail, (name, stored)
             )
 
     def changed(self, sent: Sent[str, Any]) -> Mapping:
-        """The mapping with these changes. Raises InputError for a value that is not on offer."""
+        """Return the mapping with these changes. Raises InputError for a value that is not on offer."""
 
-        def changes(controls: list[Control]) -> list[tuple[Control, str]]:
+        def changes(controls: list[MappingControl]) -> list[tuple[MappingControl, str]]:
             values = ((c, sent.get(c.name, c.value)) for c in controls)
-            return [(c, v if c.choices else tidy(v)) for c, v in values if v != c.value]
+            return [(c, v if c.choices else clean_text(v)) for c, v in values if v != c.value]
 
         new = self.mapping.model_dump()
         for layout, shown, folded in self.layouts:
@@ -142,7 +147,10 @@ class MappingForm:
 
 
 def _merged(merges: dict[str, str], name: str, to: str) -> dict[str, str]:
-    """Merges are not chained when they are read, so each must name where it ends."""
+    """Return the merges with these changes.
+
+    Merges are not chained when they are read, so each must name where it ends.
+    """
     merges = {given: end for given, end in merges.items() if name_key(given) != name_key(name)}
     if not to:
         return merges

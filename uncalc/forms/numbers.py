@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from uncalc.tables.numbers import read_numbers
+from uncalc.readers.numbers import read_numbers
 
 
 class NumberField(forms.CharField):

@@ -7,9 +7,10 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest
 
+from uncalc.errors import InputError
 from uncalc.models.accounts import User
-from uncalc.services import passwords
-from uncalc.services.review import COMMENT_LENGTH
+from uncalc.services.accounts import passwords
+from uncalc.services.review.workflow import COMMENT_LENGTH
 
 REPORT_BYTES = 100 * 1000**2
 _STALE = dict.fromkeys(
@@ -17,8 +18,8 @@ _STALE = dict.fromkeys(
 )
 
 
-def sentences(form: forms.Form) -> list[str]:
-    """A form's errors, each of which makes sense away from its box."""
+def error_messages(form: forms.Form) -> list[str]:
+    """Return a form's errors, each of which makes sense away from its box."""
     return [str(error) for errors in form.errors.values() for error in errors]
 
 
@@ -56,11 +57,14 @@ class PasswordForm(forms.Form):
         widget=forms.PasswordInput({"autocomplete": "current-password"}),
     )
 
-    def confirmed(self, request: HttpRequest, user: User) -> bool:
-        """Whether the form is valid and the password is the user's."""
-        if self.is_valid() and not passwords.confirm_password(request, user, self.cleaned_data["password"]):
-            self.add_error("password", passwords.refusal(user))
-        return not self.errors
+    def signature(self, request: HttpRequest, user: User) -> str:
+        """Return the signature that approval needs, or nothing if the form or the password is wrong."""
+        if self.is_valid():
+            try:
+                return passwords.sign(user, self.cleaned_data["password"], request.META.get("REMOTE_ADDR"))
+            except InputError as error:
+                self.add_error("password", error.problems[0].message)
+        return ""
 
 
 class ApproveForm(PasswordForm):
@@ -77,11 +81,11 @@ class ApproveForm(PasswordForm):
         )
 
 
-class Ticked(forms.Field):
+class SelectedRowsField(forms.Field):
     """The rows ticked in a list, each as `key:what was seen`."""
 
     widget = forms.MultipleHiddenInput
-    default_error_messages = {"required": "Tick at least one estimate."}
+    default_error_messages = {"required": "Select at least one estimate."}
 
     def __init__(self, seen: str, **options: Any) -> None:
         self.pattern = re.compile(rf"([0-9]{{1,12}}):({seen})")
@@ -93,11 +97,11 @@ class Ticked(forms.Field):
 
 
 class ApproveManyForm(PasswordForm):
-    ticked = Ticked("[0-9a-f]+")
+    ticked = SelectedRowsField("[0-9a-f]+")
 
 
 class SubmitManyForm(forms.Form):
-    ticked = Ticked("[0-9]{1,12}", required=False)
+    ticked = SelectedRowsField("[0-9]{1,12}", required=False)
     all_as_of = forms.DateTimeField(required=False, help_text="Every ready draft unchanged since this time.")
 
 

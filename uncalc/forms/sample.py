@@ -26,7 +26,7 @@ class SampleForm(forms.Form):
     rule = forms.ChoiceField(label=common.RULE.label, choices=common.RULE.choices, required=False)
 
     def __init__(self, *args: Any, without: Collection[str] = (), **options: Any) -> None:
-        """`without` names what the first page asks for already."""
+        """Build the form. `without` names what the first page asks for already."""
         super().__init__(*args, **options)
         for key in without:
             self.fields.pop(key, None)
@@ -47,6 +47,6 @@ class SampleForm(forms.Form):
         return any(self[key].value() for key in ("lower", "upper"))
 
     def settings(self) -> dict[str, str]:
-        """As typed. A rule is kept only with a limit."""
+        """Return the settings as typed. A rule is kept only with a limit."""
         typed = {key: str(self[key].value() or "").strip() for key in self.fields if key != "version"}
         return typed if self.has_limit else {**typed, "rule": ""}

@@ -3,7 +3,7 @@
 from django import forms
 
 from uncalc.models.accounts import Role
-from uncalc.services.tokens import ROLES
+from uncalc.services.accounts.tokens import ROLES
 
 
 class TokenForm(forms.Form):

@@ -14,7 +14,7 @@ BAD_INPUT = 2
 
 
 class Command(BaseCommand):
-    """Bad input exits 2, with a message and no traceback."""
+    """The base of every command. Bad input exits 2, with a message and no traceback."""
 
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
@@ -41,7 +41,7 @@ class Command(BaseCommand):
             raise CommandError(f"{error.filename}: {error.strerror}.", returncode=BAD_INPUT) from None
 
     def run_from_argv(self, argv: list[str]) -> None:
-        """As Django's, without its prefix on messages and without loading the database's settings."""
+        """Run the command as Django does, without its prefix on messages or the database's settings."""
         self._called_from_command_line = True
         options = vars(self.create_parser(argv[0], argv[1]).parse_args(argv[2:]))
         try:
@@ -55,7 +55,7 @@ class Command(BaseCommand):
 
 
 def read_file(name: str) -> bytes:
-    """The bytes of a file named on the command line, or of standard input for `-`."""
+    """Return the bytes of a file named on the command line, or of standard input for `-`."""
     too_large = InputError.at(name, f"is larger than the limit of {limits.FILE_BYTES // 1000**2} MB.")
     if name == "-":
         data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)

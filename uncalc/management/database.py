@@ -9,13 +9,16 @@ from django.urls import reverse
 
 from uncalc.management import base
 from uncalc.models.accounts import User
-from uncalc.services import people
+from uncalc.services.accounts import people
 
 PORT = 8000
 
 
 class Command(base.Command):
-    """A database that is out of reach, full or damaged exits 2, with a message and no traceback."""
+    """The base of commands that use the database.
+
+    A database that is out of reach, full or damaged exits 2, with a message and no traceback.
+    """
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
@@ -33,7 +36,7 @@ class Command(base.Command):
             connections.close_all()
 
     def say(self, text: str) -> None:
-        """At once, even into a pipe or a log."""
+        """Print a line at once, even into a pipe or a log."""
         self.stdout.write(text)
         self.stdout.flush()
 

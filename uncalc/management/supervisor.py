@@ -51,7 +51,7 @@ def _work() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     django.setup()
-    from uncalc.services.worker import Worker
+    from uncalc.services.jobs.worker import Worker
 
     Worker().run()
 

@@ -25,7 +25,7 @@ Count = Annotated[int, Field(strict=True, ge=0, le=10**15), BeforeValidator(_who
 
 Basis = Literal["relative", "absolute"]
 Rule = Literal["simple", "guard_band", "four_way"]
-Outcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]
+DecisionOutcome = Literal["pass", "conditional_pass", "conditional_fail", "fail"]
 
 
 class Document(BaseModel):
@@ -35,7 +35,10 @@ class Document(BaseModel):
 
 
 class Notice(Document):
-    """A warning puts the estimate in doubt, and its approver must answer it. A note only informs."""
+    """A remark on an estimate.
+
+    A warning puts the estimate in doubt, and its approver must answer it. A note only informs.
+    """
 
     code: str
     level: Literal["warning", "note"]
@@ -75,11 +78,11 @@ class Limit(Document):
 
 
 class Decision(Document):
-    outcome: Outcome
+    outcome: DecisionOutcome
     rule: Rule
     probability_outside: float | None
     """In percent. None where the interval is one-sided or has no width."""
-    outcome_if_corrected: Outcome | None = None
+    outcome_if_corrected: DecisionOutcome | None = None
     """The outcome once a known bias is taken out. None where no bias is known."""
     statement: str
 
@@ -129,12 +132,12 @@ class Input(Document):
 
 
 class InputWithCoverage(Input):
-    """For methods whose coverage factor may be chosen. See `statistics.coverage_factor`."""
+    """The input of a method whose coverage factor may be chosen. See `statistics.coverage_factor`."""
 
     coverage_factor: Positive | Literal["student"] | None = None
 
 
-class Local(Document):
+class LocalFigures(Document):
     """The figures behind one result's interval, where they vary with the result. Named as in `Output`."""
 
     basis: Basis
@@ -144,20 +147,23 @@ class Local(Document):
     bias: float | None = None
 
 
-class Applied(Document):
+class AppliedResult(Document):
     """What an estimate says about one sample's result."""
 
     result: Interval
     corrected: Interval | None = None
     predicted: Interval | None = None
-    local: Local | None = None
+    local: LocalFigures | None = None
     """None where the output's own figures hold for every result."""
     decision: Decision | None = None
     notices: list[Notice] = Field(default_factory=list)
 
 
 class Output(Document):
-    """Uncertainties are in percent on the relative basis, and in the result's units on the absolute."""
+    """What every output document has.
+
+    Uncertainties are in percent on the relative basis, and in the result's units on the absolute.
+    """
 
     method: str
     basis: Basis

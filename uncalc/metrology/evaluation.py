@@ -12,10 +12,10 @@ from pydantic_core import ErrorDetails
 
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.checks.decision import decide
-from uncalc.metrology.checks.target import judge
+from uncalc.metrology.checks.target import check_target
 from uncalc.metrology.checks.units import check_units
-from uncalc.metrology.documents import Applied, Document, Limit, Number, Positive
-from uncalc.metrology.registry import InputT, Method, OutputT, method_named
+from uncalc.metrology.documents import AppliedResult, Document, Limit, Number, Positive
+from uncalc.metrology.registry import InputT, Method, OutputT, get_method
 
 DocumentT = TypeVar("DocumentT", bound=Document)
 
@@ -45,7 +45,7 @@ class Evaluation(Generic[InputT, OutputT]):
     output: OutputT
 
     def input_document(self) -> dict[str, Any]:
-        """The keys that were given, and no defaults."""
+        """Return the keys that were given, and no defaults."""
         return self.input.model_dump(mode="json", exclude_unset=True)
 
     def output_document(self) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def evaluate(document: object) -> Evaluation[Any, Any]:
     """Check an input document and run its method. Raises InputError, naming each problem's path."""
     if not isinstance(document, dict):
         raise InputError.at("", 'An input document is a JSON object with a "method" key.')
-    method = method_named(document.get("method"))
+    method = get_method(document.get("method"))
     given = validated(method.input, document)
     with _within_range():
         output = method.estimate(given)
@@ -64,7 +64,7 @@ def evaluate(document: object) -> Evaluation[Any, Any]:
             output.decision, notices = decide(given.limit, output.result, output)
             output.notices = [*output.notices, *notices]
         if given.target is not None:
-            output.target = judge(given.target, method, given, output)
+            output.target = check_target(given.target, method, given, output)
     return Evaluation(method, given, output)
 
 
@@ -74,8 +74,9 @@ def apply(
     units: str | None = None,
     limit: Limit | Mapping[str, Any] | None = None,
     dilution_factor: float = 1,
-) -> Applied:
-    """The intervals of one sample's result, and its decision against `limit`, from a finished evaluation.
+) -> AppliedResult:
+    """Return the intervals of one sample's result, and its decision against `limit`, from a finished
+    evaluation.
 
     Nothing is recalculated or changed. `units` defaults to the estimate's own, and the limit is in the same.
     `dilution_factor` is for the methods that take a count, and the others ignore it.
@@ -102,8 +103,8 @@ def apply(
     return applied.model_copy(update={"decision": decision, "notices": [*applied.notices, *notices]})
 
 
-def applier(evaluation: Evaluation[Any, Any]) -> Callable[[Any, Any, float], Applied]:
-    """The method's `apply`. Raises InputError if it has none."""
+def applier(evaluation: Evaluation[Any, Any]) -> Callable[[Any, Any, float], AppliedResult]:
+    """Return the method's `apply`. Raises InputError if it has none."""
     if evaluation.method.apply is None:
         raise InputError.at(
             "", f"An estimate of this kind ({evaluation.method.title}) gives no interval for another result."
@@ -132,15 +133,18 @@ def _within_range() -> Iterator[None]:
 
 
 def reopen(input_document: dict[str, Any], output_document: dict[str, Any]) -> Evaluation[Any, Any]:
-    """A stored pair of documents as they were, with nothing recalculated."""
-    method = method_named(input_document.get("method"))
+    """Return a stored pair of documents as they were, with nothing recalculated."""
+    method = get_method(input_document.get("method"))
     return Evaluation(
         method, method.input.model_validate(input_document), method.output.model_validate(output_document)
     )
 
 
 def validated(model: type[DocumentT], document: object, under: str = "") -> DocumentT:
-    """A document, or a part of one at the path `under`. Raises InputError, naming each problem's path."""
+    """Return a document, or a part of one at the path `under`.
+
+    Raises InputError, naming each problem's path.
+    """
     try:
         return model.model_validate(document)
     except ValidationError as error:
@@ -151,7 +155,7 @@ def validated(model: type[DocumentT], document: object, under: str = "") -> Docu
 
 
 def _problems(error: ValidationError, document: object) -> list[Problem]:
-    """One problem for each place. A value that fits none of its allowed types fails once for each."""
+    """Return one problem for each place. A value that fits none of its allowed types fails once for each."""
     by_place: dict[str, list[str]] = {}
     for detail in error.errors(include_url=False):
         messages = by_place.setdefault(_path(detail, document), [])
@@ -161,7 +165,7 @@ def _problems(error: ValidationError, document: object) -> list[Problem]:
 
 
 def _path(detail: ErrorDetails, document: Any) -> str:
-    """The dotted path in the user's document, without the names of types that pydantic puts in it."""
+    """Return the dotted path in the user's document, without the names of types that pydantic puts in it."""
     steps, last = [], len(detail["loc"]) - 1
     for depth, step in enumerate(detail["loc"]):
         if (isinstance(document, dict) and step in document) or (

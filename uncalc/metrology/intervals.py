@@ -17,7 +17,7 @@ def absolute_interval(value: float, expanded: float, units: str | None) -> Inter
 
 
 def relative_interval(value: float, expanded_percent: float, units: str | None) -> Interval:
-    """C ± |C|·U/100 (SOP Equation A.26)."""
+    """Return C ± |C|·U/100 (SOP Equation A.26)."""
     return absolute_interval(value, abs(value) * expanded_percent / 100, units)
 
 

@@ -8,13 +8,13 @@ from typing import Literal, TypeVar
 
 from uncalc.errors import InputError
 from uncalc.metrology import statistics
-from uncalc.metrology.documents import Basis, Document, InputWithCoverage, Local, Notice, note, warning
+from uncalc.metrology.documents import Basis, Document, InputWithCoverage, LocalFigures, Notice, note, warning
 from uncalc.metrology.rounding import plain
 
 T = TypeVar("T")
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 # CCIL's Table 1 starts here. With fewer pairs, Equation 6 flags sound ones far too often.
-FEWEST_FOR_PAIR_TEST = 7
+MIN_FOR_PAIR_TEST = 7
 
 
 class Term(Document):
@@ -28,7 +28,7 @@ class Term(Document):
 
 
 def combine(terms: Sequence[Term]) -> tuple[float, float | None]:
-    """The root sum of squares and its effective degrees of freedom. Fills in each term's share."""
+    """Return the root sum of squares and its effective degrees of freedom. Fills in each term's share."""
     combined = math.hypot(*(term.standard for term in terms))
     for term in terms:
         term.share = 100 * (term.standard / combined) ** 2 if combined else None
@@ -43,9 +43,11 @@ def distribution(given: InputWithCoverage, degrees_of_freedom: float | None) -> 
     return "student" if given.coverage_factor == "student" and degrees_of_freedom is not None else "normal"
 
 
-def local(given: InputWithCoverage, basis: Basis, degrees: float | None, bias: float | None = None) -> Local:
-    """What a decision on one result needs, where it differs from one concentration to another."""
-    return Local(
+def local_figures(
+    given: InputWithCoverage, basis: Basis, degrees: float | None, bias: float | None = None
+) -> LocalFigures:
+    """Return what a decision on one result needs, where it differs from one concentration to another."""
+    return LocalFigures(
         basis=basis,
         coverage_factor=coverage(given, degrees),
         degrees_of_freedom=degrees,
@@ -62,7 +64,7 @@ def require_two(values: Sequence[object], place: str) -> None:
 
 
 def relative_sd(values: Sequence[float], place: str) -> float:
-    """The RSD in percent, or an error where the mean cannot be told from zero."""
+    """Return the RSD in percent, or an error where the mean cannot be told from zero."""
     require_two(values, place)
     if abs(statistics.mean(values)) <= 1e-12 * max(map(abs, values)):
         raise InputError.at(
@@ -72,8 +74,10 @@ def relative_sd(values: Sequence[float], place: str) -> float:
     return statistics.relative_standard_deviation(values)
 
 
-def pair_outliers(differences: Sequence[float], risk: float, fewest: int = FEWEST_FOR_PAIR_TEST) -> list[int]:
-    """Positions where |d| / (√2·s) passes Grubbs's value, s being pooled from all (CCIL Equation 6)."""
+def pair_outliers(differences: Sequence[float], risk: float, fewest: int = MIN_FOR_PAIR_TEST) -> list[int]:
+    """Return positions where |d| / (√2·s) passes Grubbs's value, s being pooled from all (CCIL Equation
+    6).
+    """
     if len(differences) < fewest:
         return []
     pooled = statistics.pooled_from_differences(differences)
@@ -91,10 +95,10 @@ def counted(n: int, noun: str) -> str:
 
 
 def listed(items: Sequence[float | Sequence[float]]) -> str:
-    """The first few results, or groups of results, by value: a position means little to a reader."""
+    """Return the first few results, or groups of results, by value: a position means little to a reader."""
     texts = [
         " / ".join(map(plain, item[:10])) if isinstance(item, Sequence) else plain(item)
-        for item in items[:_MOST_LISTED]
+        for item in items[:_MAX_LISTED]
     ]
     more = len(items) - len(texts)
     return "; ".join(texts) + (f"; and {more:,} more" if more else "")
@@ -119,7 +123,7 @@ def equal_values(label: str) -> Notice:
 def outlier_notice(
     label: str, flagged: Sequence[float | Sequence[float]], kept: float, dropped: float, effect: str
 ) -> Notice:
-    """A warning if leaving the outliers out would move the uncertainty by more than a quarter.
+    """Return a warning if leaving the outliers out would move the uncertainty by more than a quarter.
 
     `kept` and `dropped` are the uncertainty with and without them, and `effect` says the second in words.
     """

@@ -9,11 +9,11 @@ from uncalc.errors import InputError
 from uncalc.metrology.documents import Document, Notice, Number, note
 from uncalc.metrology.rounding import plain, with_units
 
-MOST_RANGES = 20
+MAX_RANGES = 20
 
 
 class Range(Document):
-    """Both ends belong to it. An end that is None is open."""
+    """A range of concentrations or counts. Both ends belong to it. An end that is None is open."""
 
     low: Number | None = None
     high: Number | None = None
@@ -34,7 +34,10 @@ class Range(Document):
 
 
 def check_ranges(ranges: Sequence[Range]) -> None:
-    """Ranges run upwards. Neighbours may share an end or leave a gap, but not overlap."""
+    """Raise InputError unless the ranges are in order.
+
+    Ranges run upwards. Neighbours may share an end or leave a gap, but not overlap.
+    """
     for position, each in enumerate(ranges):
         if each.low is not None and each.high is not None and each.high <= each.low:
             raise InputError.at(
@@ -50,7 +53,7 @@ def check_ranges(ranges: Sequence[Range]) -> None:
 
 
 def range_holding(ranges: Sequence[Range], value: float) -> int | None:
-    """The position of the range that holds a value. An end that two share belongs to the higher."""
+    """Return the position of the range that holds a value. An end that two share belongs to the higher."""
     return next((at for at in reversed(range(len(ranges))) if ranges[at].holds(value)), None)
 
 
@@ -64,7 +67,7 @@ def outside_ranges(ranges: Sequence[Range], value: float, units: str | None = No
 
 
 def within(label: str, notices: Sequence[Notice]) -> list[Notice]:
-    """One range's notices, each saying which range it is about."""
+    """Return one range's notices, each saying which range it is about."""
     return [each.model_copy(update={"message": f"Range {label}: {each.message}"}) for each in notices]
 
 

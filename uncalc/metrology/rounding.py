@@ -19,13 +19,13 @@ def _rounded(value: float, place: int) -> Decimal:
 
 
 def last_place(value: float, digits: int = 2) -> int:
-    """The power of ten of the last of `digits` significant digits, after any carry: 9.96 gives 0."""
+    """Return the power of ten of the last of `digits` significant digits, after any carry: 9.96 gives 0."""
     place = _decimal(value).adjusted() - digits + 1
     return _rounded(value, place).adjusted() - digits + 1 if value else place
 
 
 def at_place(value: float, place: int, scale: float | None = None) -> str:
-    """`value` rounded to a power of ten, halves away from zero.
+    """Return `value` rounded to a power of ten, halves away from zero.
 
     It has an exponent only if `scale`, by default the value itself, is outside 1e-6 to 1e9.
     """
@@ -45,18 +45,18 @@ def significant(value: float, digits: int = 2) -> str:
 
 
 def percent(value: float) -> str:
-    """A relative uncertainty: one decimal, and more where two significant digits need them."""
+    """Return a relative uncertainty: one decimal, and more where two significant digits need them."""
     return significant(value) if 0 < abs(value) < 0.995 else fixed(value)
 
 
 def plain(value: float) -> str:
-    """A figure as it was given, with no padding and no binary residue."""
+    """Return a figure as it was given, with no padding and no binary residue."""
     exponent = _decimal(value).normalize().as_tuple().exponent
     return at_place(value, int(exponent))
 
 
 def beside(figure: float, uncertainty: float | None, value: float | None = None) -> str:
-    """`figure` to the place of the uncertainty's second digit, in the notation of `value`."""
+    """Return `figure` to the place of the uncertainty's second digit, in the notation of `value`."""
     if not uncertainty:
         return plain(float(f"{figure:.10g}"))
     scale = figure if value is None else value
@@ -68,7 +68,7 @@ def with_units(text: str, units: str | None) -> str:
 
 
 def plus_minus(value: float, expanded: float, units: str | None = None) -> str:
-    """`693 ± 12 mg/L`. An uncertainty of zero is left out, since `± 0` would claim exactness."""
+    """Return `693 ± 12 mg/L`. An uncertainty of zero is left out, since `± 0` would claim exactness."""
     text = beside(value, expanded)
     if expanded:
         text += f" ± {beside(expanded, expanded, value)}"
@@ -76,7 +76,7 @@ def plus_minus(value: float, expanded: float, units: str | None = None) -> str:
 
 
 def span(low: float, high: float | None, uncertainty: float | None, units: str | None = None) -> str:
-    """`7.7 to 12.3 mg/L`, to the place of the uncertainty's second digit."""
+    """Return `7.7 to 12.3 mg/L`, to the place of the uncertainty's second digit."""
     if high is None:
         return with_units(beside(low, uncertainty), units) + " or more"
     scale = (low + high) / 2

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from scipy.special import ndtri, stdtrit
+from scipy.special import chdtri, ndtri, stdtrit
 
 # Scatter below this share of the values' size is what binary fractions leave behind.
 _RESIDUE = 1e-13
@@ -18,40 +18,40 @@ def mean(values: Sequence[float]) -> float:
 
 
 def standard_deviation(values: Sequence[float]) -> float:
-    """The sample standard deviation, with divisor n - 1 (SOP Equation A.8). Equal values give 0."""
+    """Return the sample standard deviation, with divisor n - 1 (SOP Equation A.8). Equal values give 0."""
     centre = mean(values)
     sd = math.dist(values, [centre] * len(values)) / math.sqrt(len(values) - 1)
     return sd if sd > _RESIDUE * abs(centre) else 0.0
 
 
 def relative_standard_deviation(values: Sequence[float]) -> float:
-    """In percent of the mean's magnitude, which must not be zero."""
+    """Return the RSD, in percent of the mean's magnitude, which must not be zero."""
     return 100 * standard_deviation(values) / abs(mean(values))
 
 
 def relative_percent_difference(first: float, second: float) -> float:
-    """The RPD of a duplicate pair, whose sum must not be zero (SOP Equation A.5.2)."""
+    """Return the RPD of a duplicate pair, whose sum must not be zero (SOP Equation A.5.2)."""
     return abs(200 * (first - second) / (first + second))
 
 
 def pooled_from_differences(differences: Sequence[float]) -> float:
-    """The standard deviation of one result, √(Σd²/2n), from pairs' differences (guidance E.13)."""
+    """Return the standard deviation of one result, √(Σd²/2n), from pairs' differences (guidance E.13)."""
     return math.hypot(*differences) / math.sqrt(2 * len(differences))
 
 
 @lru_cache(maxsize=4096)
 def student_t(confidence: float, degrees_of_freedom: float) -> float:
-    """The two-sided Student's t for a confidence in percent (SOP Table A.1)."""
+    """Return the two-sided Student's t for a confidence in percent (SOP Table A.1)."""
     return float(stdtrit(degrees_of_freedom, 0.5 + confidence / 200))
 
 
 def normal_quantile(confidence: float) -> float:
-    """The two-sided normal quantile for a confidence in percent."""
+    """Return the two-sided normal quantile for a confidence in percent."""
     return float(ndtri(0.5 + confidence / 200))
 
 
 def welch_satterthwaite(terms: Iterable[tuple[float, float | None]]) -> float | None:
-    """Effective degrees of freedom of (standard uncertainty, its degrees of freedom) terms (GUM G.2b).
+    """Return effective degrees of freedom of (standard uncertainty, its degrees of freedom) terms (GUM G.2b).
 
     None stands for infinity, in the terms and in the answer.
     """
@@ -64,14 +64,14 @@ def welch_satterthwaite(terms: Iterable[tuple[float, float | None]]) -> float | 
 
 
 def whole_degrees(degrees_of_freedom: float) -> int:
-    """Effective degrees of freedom rounded down, for looking up t (GUM G.4.1)."""
+    """Return effective degrees of freedom rounded down, for looking up t (GUM G.4.1)."""
     return max(1, math.floor(degrees_of_freedom + 1e-9))
 
 
 def coverage_factor(
     chosen: float | Literal["student"] | None, confidence: float, degrees_of_freedom: float | None
 ) -> float:
-    """The number chosen; or t, with degrees of freedom rounded down (GUM G.4.1); or 2 at 95 %."""
+    """Return the number chosen; or t, with degrees of freedom rounded down (GUM G.4.1); or 2 at 95 %."""
     if chosen == "student":
         if degrees_of_freedom is None:
             return normal_quantile(confidence)
@@ -83,16 +83,36 @@ def coverage_factor(
 
 @lru_cache(maxsize=4096)
 def grubbs_critical(n: int, risk: float = 5) -> float:
-    """Grubbs's one-sided critical value for n of 3 or more, at a risk in percent (CCIL Table 1)."""
+    """Return Grubbs's one-sided critical value for n of 3 or more, at a risk in percent (CCIL Table 1)."""
     t = float(stdtrit(n - 2, risk / 100 / n))
     return (n - 1) / math.sqrt(n) / math.sqrt(1 + (n - 2) / (t * t))
 
 
 def grubbs_outliers(values: Sequence[float], risk: float = 5) -> list[int]:
-    """Zero-based positions of the values that one pass of Grubbs's test flags."""
+    """Return zero-based positions of the values that one pass of Grubbs's test flags."""
     if len(values) < 3 or not (sd := standard_deviation(values)):
         return []
     centre, furthest = mean(values), grubbs_critical(len(values), risk) * sd
     if max(max(values) - centre, centre - min(values)) <= furthest:
         return []
     return [position for position, value in enumerate(values) if abs(value - centre) > furthest]
+
+
+class VarianceRange(NamedTuple):
+    low: float
+    high: float
+    complete: bool = True
+    """False where a figure that was given without its number of results was taken as exact."""
+
+
+def variance_range(terms: Iterable[tuple[float, float]], confidence: float) -> VarianceRange:
+    """Return the range of a sum of signed (variance, degrees of freedom) terms.
+
+    Each term has its chi-squared range, and the distances to their ends add in quadrature.
+    """
+    tail = (1 - confidence / 100) / 2
+    total, down, up = 0.0, 0.0, 0.0
+    for variance, degrees in terms:
+        low, high = sorted(variance * degrees / float(chdtri(degrees, p)) for p in (tail, 1 - tail))
+        total, down, up = total + variance, math.hypot(down, variance - low), math.hypot(up, high - variance)
+    return VarianceRange(max(total - down, 0), max(total + up, 0))

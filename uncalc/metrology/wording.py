@@ -6,6 +6,6 @@ from collections.abc import Iterable
 
 
 def listed(items: Iterable[str]) -> str:
-    """`a, b and c`."""
+    """Return words as `a, b and c`."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last

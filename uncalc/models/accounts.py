@@ -16,7 +16,7 @@ class Role(models.TextChoices):
 
 
 class Permission(Enum):
-    """Each value completes the sentence "Your role does not let you …"."""
+    """What a role may do. Each value completes the sentence "Your role does not let you …"."""
 
     READ = "read records"
     PREPARE = "prepare estimates or see drafts"
@@ -32,7 +32,10 @@ _GRANTS: dict[str, set[Permission]] = {
 
 
 def username_key(typed: str) -> str:
-    """Usernames are stored in lower case, so that people may type them in any."""
+    """Return a username as it is stored.
+
+    Usernames are stored in lower case, so that people may type them in any.
+    """
     return unicodedata.normalize("NFKC", typed).strip().lower()
 
 
@@ -64,5 +67,5 @@ class User(AbstractBaseUser):
 
     @property
     def can(self) -> dict[str, bool]:
-        """For templates: `user.can.review`."""
+        """Each permission by name, for templates: `user.can.review`."""
         return {permission.name.lower(): self.may(permission) for permission in Permission}

@@ -9,7 +9,10 @@ from uncalc.models.fields import FieldOfTesting
 
 
 class MajorChange(models.Model):
-    """SOP 8.4. A field is due until an estimate is approved after this was recorded."""
+    """A change of personnel, instrument or procedure.
+
+    SOP 8.4. A field is due until an estimate is approved after this was recorded.
+    """
 
     class Kind(models.TextChoices):
         PERSONNEL = "personnel"

@@ -1,10 +1,14 @@
 """Estimates, and the QC series that each rests on, as entered."""
 
+import re
+from typing import Self
+
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from uncalc.models.accounts import User
-from uncalc.models.fields import FieldOfTesting
+from uncalc.models.fields import MAX_WORDS, FieldOfTesting, matching_names
 
 
 class Status(models.TextChoices):
@@ -13,6 +17,32 @@ class Status(models.TextChoices):
     APPROVED = "approved"
     SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
+
+
+class EstimateQuerySet(models.QuerySet["Estimate"]):
+    def with_names(self) -> Self:
+        return self.select_related("field__analyte", "field__matrix", "field__technology")
+
+    def in_force(self) -> Self:
+        return self.filter(status=Status.APPROVED)
+
+    def pending(self) -> Self:
+        """Return the drafts and submissions."""
+        return self.filter(status__in=[Status.DRAFT, Status.SUBMITTED])
+
+    def active(self) -> Self:
+        """Return those that are in force or pending."""
+        return self.filter(status__in=[Status.DRAFT, Status.SUBMITTED, Status.APPROVED])
+
+    def search(self, words: str) -> Self:
+        """Return those with every word in their field's names, or as their number."""
+        estimates = self
+        for word in words.replace("\0", "").split()[:MAX_WORDS]:
+            match = matching_names(word, "field__")
+            if number := re.fullmatch(r"(?:MU-[0-9]{4}-)?([0-9]{1,9})", word, re.IGNORECASE):
+                match |= models.Q(pk=number[1])
+            estimates = estimates.filter(match)
+        return estimates
 
 
 class Estimate(models.Model):
@@ -32,6 +62,8 @@ class Estimate(models.Model):
     bias = models.FloatField(null=True)
     warnings = models.PositiveIntegerField(default=0)
 
+    objects = EstimateQuerySet.as_manager()
+
     class Meta:
         indexes = [models.Index(fields=["status", "-changed_at"])]
         constraints = [
@@ -43,6 +75,9 @@ class Estimate(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("estimate-components", args=[self.pk])
 
     @property
     def number(self) -> str:

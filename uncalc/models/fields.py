@@ -1,27 +1,22 @@
 """Fields of testing: an analyte, in a matrix, by a technology (SOP 5.4)."""
 
-import unicodedata
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
+from django.db.models.functions import Length
+from django.urls import reverse
+
+from uncalc.names import PARTS, Names, field_title, name_key, stored_keys
 
 NAME_LENGTH = 200
-
-
-def name_key(name: str) -> str:
-    """Names match regardless of case and spacing."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def title_of(names: tuple[str, str, str]) -> str:
-    return "{} in {} by {}".format(*names)
+MAX_WORDS = 10
 
 
 def matching_names(search: str, through: str = "") -> models.Q:
-    """Fields of testing whose names hold every word. `through` leads to the field: `field__`."""
+    """Return fields of testing whose names hold every word. `through` leads to the field: `field__`."""
     match = models.Q()
-    for key in map(name_key, search.split()[:10]):
-        parts = ((f"{through}{part}__key__contains", key) for part in ("analyte", "matrix", "technology"))
+    for key in map(name_key, search.split()[:MAX_WORDS]):
+        parts = ((f"{through}{part}__key__contains", key) for part in PARTS)
         match &= models.Q(*parts, _connector=models.Q.OR)
     return match
 
@@ -38,8 +33,14 @@ class Named(models.Model):
         return self.name
 
     def save(self, **options: Any) -> None:
-        self.key = name_key(self.name)
+        if self.key not in stored_keys(self.name):
+            self.key = name_key(self.name)
         super().save(**options)
+
+    @classmethod
+    def named(cls, name: str) -> Self | None:
+        """Return the one that a name stands for, however it is cased and spaced."""
+        return cls._default_manager.filter(key__in=stored_keys(name)).order_by(Length("key")).last()
 
 
 class Analyte(Named):
@@ -56,12 +57,27 @@ class Technology(Named):
         verbose_name_plural = "technologies"
 
 
+class FieldOfTestingQuerySet(models.QuerySet["FieldOfTesting"]):
+    def with_names(self) -> Self:
+        return self.select_related(*PARTS)
+
+    def named(self, names: Names) -> Self:
+        analyte, matrix, technology = names
+        return self.filter(
+            analyte=Analyte.named(analyte),
+            matrix=Matrix.named(matrix),
+            technology=Technology.named(technology),
+        )
+
+
 class FieldOfTesting(models.Model):
     analyte = models.ForeignKey(Analyte, models.PROTECT, related_name="fields")
     matrix = models.ForeignKey(Matrix, models.PROTECT, related_name="fields")
     technology = models.ForeignKey(Technology, models.PROTECT, related_name="fields")
     target = models.JSONField(null=True, blank=True, help_text="The `target` of its input documents.")
     retired = models.BooleanField(default=False, db_default=False, help_text="Out of the annual review.")
+
+    objects = FieldOfTestingQuerySet.as_manager()
 
     class Meta:
         verbose_name_plural = "fields of testing"
@@ -70,8 +86,11 @@ class FieldOfTesting(models.Model):
         ]
 
     def __str__(self) -> str:
-        return title_of(self.names)
+        return field_title(self.names)
+
+    def get_absolute_url(self) -> str:
+        return reverse("field", args=[self.pk])
 
     @property
-    def names(self) -> tuple[str, str, str]:
+    def names(self) -> Names:
         return self.analyte.name, self.matrix.name, self.technology.name

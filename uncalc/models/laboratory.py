@@ -6,7 +6,7 @@ from django.db import models
 
 
 class Laboratory(models.Model):
-    """There is one row, or none until the first change."""
+    """The laboratory's settings. There is one row, or none until the first change."""
 
     class Paper(models.TextChoices):
         A4 = "A4", "A4"

@@ -3,12 +3,13 @@
 import datetime as dt
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import Analyte, FieldOfTesting, Matrix, Technology
-from uncalc.tables.table import place
+from uncalc.readers.table import place
 
 
 class Job(models.Model):
@@ -52,6 +53,9 @@ class Import(models.Model):
     def __str__(self) -> str:
         return f"Import {self.pk}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("import", args=[self.pk])
+
     @property
     def rows(self) -> int:
         return self.used + self.repeated + self.left_out + self.not_qc
@@ -81,7 +85,7 @@ class FilePart(models.Model):
 
 
 class QCResult(models.Model):
-    """One row of a file. See `tables.log.results.Record` for the figures."""
+    """One row of a file. See `readers.log.results.ResultRow` for the figures."""
 
     # With constraints, PostgreSQL would take longer to check each row's names than to write the rows.
     analyte = models.ForeignKey(
@@ -131,6 +135,9 @@ class QCResult(models.Model):
     def __str__(self) -> str:
         return f"{self.code or self.kind} of {self.analyte} ({self.place})"
 
+    def get_absolute_url(self) -> str:
+        return reverse("log-result", args=[self.pk])
+
     @property
     def place(self) -> str:
         return place(self.file.name, self.sheet, self.row)
@@ -167,7 +174,10 @@ class Spelling(models.Model):
 
 
 class Narrowing(models.Model):
-    """A matrix that has any of these is served only by the standards and blanks of those clean matrices."""
+    """A clean matrix chosen to serve a matrix.
+
+    A matrix that has any of these is served only by the standards and blanks of those clean matrices.
+    """
 
     matrix = models.ForeignKey(Matrix, models.CASCADE, related_name="+")
     clean_matrix = models.ForeignKey(Matrix, models.CASCADE, related_name="+")

@@ -4,11 +4,14 @@ from django.db import models
 
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
-from uncalc.models.fields import title_of
+from uncalc.names import field_title
 
 
 class Record(models.Model):
-    """Names are text, as they were at approval. A list should `defer` the two documents."""
+    """An approved estimate, frozen.
+
+    Names are text, as they were at approval. A list should `defer` the two documents.
+    """
 
     estimate = models.OneToOneField(Estimate, models.PROTECT, primary_key=True, related_name="record")
     analyte = models.TextField()
@@ -38,7 +41,7 @@ class Record(models.Model):
 
     @property
     def title(self) -> str:
-        return title_of(self.names)
+        return field_title(self.names)
 
 
 class IssuedReport(models.Model):

@@ -7,7 +7,7 @@ from uncalc.models.accounts import Permission, Role, User
 
 
 class Token(models.Model):
-    """Revoked and never deleted, since the history names it."""
+    """An API token. It is revoked and never deleted, since the history names it."""
 
     name = models.CharField(max_length=100)
     role = models.CharField(max_length=20, choices=Role)
@@ -23,7 +23,10 @@ class Token(models.Model):
 
     @property
     def why_stopped(self) -> str:
-        """Empty while it works. Its maker has seen the secret, so it ends with their own access."""
+        """Why it no longer works.
+
+        Empty while it works. Its maker has seen the secret, so it ends with their own access.
+        """
         if self.revoked_at:
             return f"Revoked on {timezone.localdate(self.revoked_at)}"
         if self.access_ends and self.access_ends < timezone.localdate():

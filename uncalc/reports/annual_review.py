@@ -17,8 +17,8 @@ from uncalc.reports.report import Letterhead
 _ROWS_PER_TABLE = 100
 
 
-class State(IntEnum):
-    """In order of urgency."""
+class ReviewState(IntEnum):
+    """Where a field stands in the annual review, in order of urgency."""
 
     OVERDUE = 1
     DUE = 2
@@ -29,17 +29,17 @@ class State(IntEnum):
 
 
 STATE_LABELS = {
-    State.OVERDUE: ("Overdue", "bad"),
-    State.DUE: ("Due after a change", "bad"),
-    State.MISSING: ("Missing", "caution"),
-    State.DUE_SOON: ("Due soon", "caution"),
-    State.CURRENT: ("Current", "good"),
-    State.RETIRED: ("Out of scope", ""),
+    ReviewState.OVERDUE: ("Overdue", "bad"),
+    ReviewState.DUE: ("Due after a change", "bad"),
+    ReviewState.MISSING: ("Missing", "caution"),
+    ReviewState.DUE_SOON: ("Due soon", "caution"),
+    ReviewState.CURRENT: ("Current", "good"),
+    ReviewState.RETIRED: ("Out of scope", ""),
 }
 
 
 @dataclass(frozen=True)
-class Past:
+class ApprovedEstimate:
     """An estimate that is, or was, in force."""
 
     pk: int
@@ -58,20 +58,20 @@ class Past:
 
 
 @dataclass(frozen=True)
-class Standing:
+class FieldStatus:
     """Where one field of testing stands."""
 
     field: int
     names: tuple[str, str, str]
-    state: State
-    in_force: Past | None
+    state: ReviewState
+    in_force: ApprovedEstimate | None
     due: date | None
     change: str
     """The major change since its approval, if there is one."""
     mark: str
     watched: str
     """Why the later results put a mark on it."""
-    past: list[Past]
+    past: list[ApprovedEstimate]
     pending: tuple[int, str] | None
     """The id and status of an estimate in the making."""
 
@@ -90,7 +90,7 @@ class Standing:
         Only percentages by one method at one confidence can: the words after a headline's figure say which.
         """
 
-        def kind(past: Past) -> tuple[str, str]:
+        def kind(past: ApprovedEstimate) -> tuple[str, str]:
             return past.method, past.headline.partition("%")[2]
 
         return [
@@ -126,7 +126,7 @@ HEADINGS = (
 )
 
 
-def _cells(standing: Standing) -> list[tabular.Cell]:
+def _cells(standing: FieldStatus) -> list[tabular.Cell]:
     figures: list[tabular.Cell] = [None] * 6
     if now := standing.in_force:
         relative = [now.expanded, now.bias] if now.basis == "relative" else [None, None]
@@ -135,15 +135,15 @@ def _cells(standing: Standing) -> list[tabular.Cell]:
     return [*standing.names, standing.label, *figures, standing.due, *notes]
 
 
-def as_csv(standings: Sequence[Standing]) -> bytes:
+def as_csv(standings: Sequence[FieldStatus]) -> bytes:
     return tabular.as_csv(HEADINGS, map(_cells, standings))
 
 
-def as_workbook(standings: Sequence[Standing]) -> bytes:
+def as_workbook(standings: Sequence[FieldStatus]) -> bytes:
     return tabular.as_workbook("Annual review", HEADINGS, map(_cells, standings))
 
 
-def as_pdf(standings: Sequence[Standing], laboratory: Letterhead, selection: str, months: int) -> bytes:
+def as_pdf(standings: Sequence[FieldStatus], laboratory: Letterhead, selection: str, months: int) -> bytes:
     context = {
         # One long table takes far longer to lay out than several short ones.
         "tables": [standings[at : at + _ROWS_PER_TABLE] for at in range(0, len(standings), _ROWS_PER_TABLE)],

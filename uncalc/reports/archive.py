@@ -22,7 +22,7 @@ _HEADINGS = (
 
 
 @dataclass(frozen=True)
-class Listed:
+class ArchiveEntry:
     number: str
     names: tuple[str, str, str]
     method: str
@@ -35,7 +35,10 @@ class Listed:
 
     @property
     def path(self) -> str:
-        """Short and in ASCII, so that every system can unpack it. The number keeps it unique."""
+        """The report's name in the archive.
+
+        Short and in ASCII, so that every system can unpack it. The number keeps it unique.
+        """
         letters = unicodedata.normalize("NFKD", " ".join(self.names)).encode("ascii", "ignore").decode()
         words = re.findall("[A-Za-z0-9]+", letters[:80])
         return f"reports/{'-'.join([*words, self.number])}.pdf"
@@ -47,7 +50,7 @@ class Listed:
         return [*self.names, self.number, self.method, self.headline, *people, *file]
 
 
-def archive(laboratory: str, listed: Sequence[Listed], pdfs: Iterable[bytes]) -> Iterator[bytes]:
+def archive(laboratory: str, listed: Sequence[ArchiveEntry], pdfs: Iterable[bytes]) -> Iterator[bytes]:
     now = timezone.localtime()
     page = render_to_string("review/index.html", {"laboratory": laboratory, "listed": listed, "now": now})
     index = [("index.html", page.encode()), ("index.csv", as_csv(_HEADINGS, (one.row for one in listed)))]
@@ -55,7 +58,10 @@ def archive(laboratory: str, listed: Sequence[Listed], pdfs: Iterable[bytes]) ->
 
 
 class _Pipe(io.RawIOBase):
-    """It cannot seek, so `zipfile` never goes back to what was already sent."""
+    """A file whose bytes are taken as they are written.
+
+    It cannot seek, so `zipfile` never goes back to what was already sent.
+    """
 
     def __init__(self) -> None:
         self.pieces: list[bytes] = []

@@ -14,13 +14,13 @@ ATTACHMENT = "estimate.json"
 
 
 def fingerprint_of(attachment: Mapping[str, Any]) -> str:
-    """SHA-256 of every key but `fingerprint`, as ASCII JSON with sorted keys and no spaces."""
+    """Return SHA-256 of every key but `fingerprint`, as ASCII JSON with sorted keys and no spaces."""
     content = {key: value for key, value in attachment.items() if key != "fingerprint"}
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
 def attached_to(pdf: bytes, name: str) -> list[bytes]:
-    """Each different content attached as `estimate.json`. A report as it was made has exactly one."""
+    """Return each different content attached as `estimate.json`. A report as it was made has exactly one."""
     with _reading(pdf, name) as reader:
         found = list(dict.fromkeys(reader.attachments.get(ATTACHMENT, [])))
     if not found:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 
 from uncalc.metrology.checks.reliability import ExpandedRange, expanded_range
-from uncalc.reports.presentation import AnyEvaluation, Trial, presentation_for
+from uncalc.reports.presentation import AnyEvaluation, TitledBackTest, get_presentation
 
 
 @dataclass(frozen=True)
 class Checks:
     expanded_range: ExpandedRange | None
-    trials: dict[str, Trial] = field(default_factory=dict)
+    trials: dict[str, TitledBackTest] = field(default_factory=dict)
     """By the name of each one's chart."""
     remarks: list[str] = field(default_factory=list)
 
@@ -19,6 +19,6 @@ class Checks:
 
 
 def own_checks(evaluation: AnyEvaluation) -> Checks:
-    """The checks that need nothing but the estimate's own data."""
-    trial = presentation_for(evaluation.method.name).left_out(evaluation)
+    """Return the checks that need nothing but the estimate's own data."""
+    trial = get_presentation(evaluation.method.name).left_out(evaluation)
     return Checks(expanded_range(evaluation.output), {"left-out": trial} if trial else {})

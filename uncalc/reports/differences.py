@@ -1,7 +1,7 @@
 """An attached output document against the one recomputed from its input.
 
 Another version may word a sentence differently, or know more keys or fewer. That earns a remark.
-A changed figure is always a difference, in a sentence too.
+So does any change to its notices. Any other changed figure is a difference, in a sentence too.
 """
 
 import json
@@ -21,19 +21,30 @@ class Findings:
     remarks: list[str] = field(default_factory=list)
 
 
+@dataclass
+class OutputDifferences(Findings):
+    changed: dict[str, str] = field(default_factory=dict)
+    """By its path, each of `differences` that gives an old value and a new one."""
+
+
 def figures_in(text: str) -> list[str]:
     return re.findall(r"(?:(?<![\w.])-)?\d+(?:\.\d+)?(?:e-?\d+)?", text.replace("\N{MINUS SIGN}", "-"))
 
 
-def compare_outputs(attached: dict[str, Any], recomputed: dict[str, Any], *, same_version: bool) -> Findings:
+def compare_outputs(
+    attached: dict[str, Any], recomputed: dict[str, Any], *, same_version: bool
+) -> OutputDifferences:
     walk = _Walk(same_version=same_version, residue=_residue(recomputed))
     walk.differences += [f"output.{key} is missing." for key in _ALWAYS_THERE if key not in attached]
     walk.compare("output", attached, recomputed)
-    return Findings(walk.differences, walk.remarks)
+    return walk
 
 
 def _residue(output: dict[str, Any]) -> float:
-    """What rounding may leave of a zero. It follows the estimate's own size, which may be picograms."""
+    """Return what rounding may leave of a zero.
+
+    It follows the estimate's own size, which may be picograms.
+    """
     sizes = [1, output.get("standard"), *(output.get("result") or {}).values()]
     return 1e-12 * min(abs(size) for size in sizes if _is_number(size) and size)
 
@@ -48,7 +59,7 @@ def _shown(value: Any) -> str:
 
 
 @dataclass(kw_only=True)
-class _Walk(Findings):
+class _Walk(OutputDifferences):
     same_version: bool
     residue: float
 
@@ -66,9 +77,8 @@ class _Walk(Findings):
         elif isinstance(old, str) and isinstance(new, str) and self._reworded(key, old, new):
             self.remarks.append(f"{path} is worded differently now: {_shown(new)}")
         else:
-            self.differences.append(
-                f"{path} is {_shown(old)} in the report, and recomputes as {_shown(new)}."
-            )
+            self.changed[path] = f"{path} is {_shown(old)} in the report, and recomputes as {_shown(new)}."
+            self.differences.append(self.changed[path])
 
     def _equal(self, old: Any, new: Any) -> bool:
         if _is_number(old) and _is_number(new):
@@ -78,7 +88,10 @@ class _Walk(Findings):
         return type(old) is type(new) and old == new
 
     def _reworded(self, key: str, old: str, new: str) -> bool:
-        """A sentence may gain or lose a figure, such as a clause's number, but not trade one for another."""
+        """Return whether two texts differ in their words alone.
+
+        A sentence may gain or lose a figure, such as a clause's number, but not trade one for another.
+        """
         before, after = figures_in(old), figures_in(new)
         if key == "text":
             return before == after and not self.same_version
@@ -97,7 +110,10 @@ class _Walk(Findings):
         ]
 
     def _notices(self, path: str, old: list[Any], new: list[dict[str, Any]]) -> None:
-        """They are paired by their codes. Only another version may raise more of them, or fewer."""
+        """Compare two lists of notices.
+
+        They are paired by their codes. Only another version may raise more of them, or fewer.
+        """
         unmatched = list(new)
         noted = self.differences if self.same_version else self.remarks
         for position, notice in enumerate(old):
@@ -107,7 +123,10 @@ class _Walk(Findings):
             if alike:
                 twin = notice if notice in alike else alike[0]
                 unmatched.remove(twin)
-                self.compare(f"{path}.{position}", notice, twin)
+                if self.same_version:
+                    self.compare(f"{path}.{position}", notice, twin)
+                elif notice != twin:
+                    self.remarks.append(f"{path}.{position} is now this {twin['level']}: {twin['message']}")
             else:
                 noted.append(f"{path}.{position} is in the report, and is not raised now: {_shown(notice)}")
         noted += [f"{path} lacks a {one['level']} that is raised now: {one['message']}" for one in unmatched]

@@ -1,10 +1,9 @@
 """HTML to PDF/A-3, by WeasyPrint."""
 
 import contextlib
-import gc
 import io
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -25,7 +24,10 @@ _rendering = threading.Lock()
 
 @cache
 def missing_libraries() -> str | None:
-    """What to install, or None if PDFs can be made. The first call loads WeasyPrint, which takes a second."""
+    """Return what to install, or None if PDFs can be made.
+
+    The first call loads WeasyPrint, which takes a second.
+    """
     try:
         # WeasyPrint prints advice of its own, which would end up in a command's output.
         with contextlib.redirect_stdout(io.StringIO()):
@@ -55,20 +57,8 @@ def _fonts() -> Any:
     return FontConfiguration()
 
 
-@contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Laying out makes many objects that all stay in use, and searching them for garbage only costs time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
-
-
 def to_pdf(pages: Sequence[str], json_files: Mapping[str, bytes] | None = None) -> bytes:
-    """One file from HTML documents, each with its own page numbers.
+    """Return one file from HTML documents, each with its own page numbers.
 
     Styles are given and pictures are inline, so nothing is fetched: any address but `data:` is refused.
     """
@@ -81,7 +71,7 @@ def to_pdf(pages: Sequence[str], json_files: Mapping[str, bytes] | None = None) 
         for name, content in (json_files or {}).items()
     ]
     options = {"pdf_variant": "pdf/a-3b", "attachments": attachments, "stylesheets": _stylesheets()}
-    with _rendering, _without_collecting():
+    with _rendering:
         fonts = _fonts()
         documents = [
             HTML(string=page, url_fetcher=URLFetcher(allowed_protocols={"data"})).render(fonts, **options)

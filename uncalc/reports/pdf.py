@@ -9,13 +9,13 @@ from django.template.loader import render_to_string
 from uncalc import __version__
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.engine import require_libraries, to_pdf
-from uncalc.reports.presentation import presentation_for, results_context
+from uncalc.reports.presentation import get_presentation, results_context
 from uncalc.reports.raw_data import raw_data_context
 from uncalc.reports.report import Report
 
 
 def render_reports(reports: Sequence[Report]) -> bytes:
-    """One PDF. Its attachment is an object for one report, and a list of them for several."""
+    """Return one PDF. Its attachment is an object for one report, and a list of them for several."""
     require_libraries()
     attached = [report.attachment() for report in reports]
     content = json.dumps(attached if len(attached) > 1 else attached[0], indent=1, ensure_ascii=False)
@@ -31,7 +31,7 @@ def report_html(report: Report) -> str:
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
             "in_report": True,
             "report": report,
-            "headline": presentation_for(report.evaluation.method.name).headline(report.evaluation),
+            "headline": get_presentation(report.evaluation.method.name).headline(report.evaluation),
             "laboratory": report.laboratory,
             "logo": logo and inline("image/png", logo),
             "version": __version__,

@@ -17,7 +17,7 @@ def _chosen_factor(evaluation: Evaluation[Any, Any]) -> float | None:
 
 
 def confidence(evaluation: Evaluation[Any, Any]) -> str:
-    """`at 95 % confidence`. A coverage factor of one's own choosing claims no confidence."""
+    """Return `at 95 % confidence`. A coverage factor of one's own choosing claims no confidence."""
     output = evaluation.output
     if chosen := _chosen_factor(evaluation):
         return f"with a coverage factor of {coverage_factor(chosen)}"
@@ -32,14 +32,14 @@ def short_confidence(evaluation: Evaluation[Any, Any]) -> str:
 
 
 def uncertainty(value: float, basis: str, units: str | None) -> str:
-    """`23.3 %` or `0.37 mg/kg`."""
+    """Return `23.3 %` or `0.37 mg/kg`."""
     if basis == "relative":
         return f"{rounding.percent(value)} %"
     return rounding.with_units(rounding.significant(value), units)
 
 
 def expanded_headline(evaluation: Evaluation[Any, Any]) -> str:
-    """The headline of an estimate that is one expanded uncertainty."""
+    """Return the headline of an estimate that is one expanded uncertainty."""
     output = evaluation.output
     if not output.expanded:
         return "No uncertainty can be stated"
@@ -47,7 +47,7 @@ def expanded_headline(evaluation: Evaluation[Any, Any]) -> str:
 
 
 def step_of(interval: Interval) -> float:
-    """What sets an interval's last digit: its shorter arm, unless the lower end would vanish."""
+    """Return what sets an interval's last digit: its shorter arm, unless the lower end would vanish."""
     if interval.expanded is not None:
         return interval.expanded
     arms = [interval.value - interval.low, interval.low, (interval.high or interval.value) - interval.value]

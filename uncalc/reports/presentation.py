@@ -1,6 +1,6 @@
 """How a method's figures are shown, on the pages and in the PDF alike.
 
-Each method has a module of its name in `methods`, which defines PRESENTATION, and four templates in
+Each method's package has a module `presentation`, which defines PRESENTATION, and four templates in
 `templates/methods/<name>/`:
 
 - `statement.html`: the headline figures and the statement of uncertainty
@@ -11,12 +11,11 @@ Each method has a module of its name in `methods`, which defines PRESENTATION, a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
 from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
-from uncalc.metrology.registry import method_named
+from uncalc.metrology.registry import method_module
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.charts.intervals import intervals_chart
 
@@ -45,7 +44,7 @@ class Scatter:
 
 
 @dataclass(frozen=True)
-class Trial:
+class TitledBackTest:
     """A back-test, and which results it was made on."""
 
     title: str
@@ -53,7 +52,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Spikes:
+class SpikeSeries:
     """How a method that rests on one series of spikes is tested on later ones, given as deviations."""
 
     kind: str
@@ -72,34 +71,32 @@ class Presentation:
     """By name. Listing them must be quick: one is drawn only when it is fetched."""
     context: Callable[[AnyEvaluation], dict[str, Any]] = lambda evaluation: {}
     """Whatever else the method's templates need, which they find under `view`."""
-    left_out: Callable[[AnyEvaluation], Trial | None] = lambda evaluation: None
+    left_out: Callable[[AnyEvaluation], TitledBackTest | None] = lambda evaluation: None
     """The estimate's own results, each tested against the estimate made without it."""
-    spikes: Callable[[AnyEvaluation], Spikes | None] = lambda evaluation: None
+    spikes: Callable[[AnyEvaluation], SpikeSeries | None] = lambda evaluation: None
 
 
-def presentation_for(method: str) -> Presentation:
-    presentation: Presentation = import_module(
-        f"uncalc.reports.methods.{method_named(method).name}"
-    ).PRESENTATION
+def get_presentation(method: str) -> Presentation:
+    presentation: Presentation = method_module(method, "presentation").PRESENTATION
     return presentation
 
 
 def charts_of(evaluation: AnyEvaluation) -> dict[str, Chart]:
-    charts = presentation_for(evaluation.method.name).charts(evaluation)
+    charts = get_presentation(evaluation.method.name).charts(evaluation)
     if intervals := intervals_chart(evaluation):
         charts.setdefault("intervals", intervals)
     return charts
 
 
 def results_context(evaluation: AnyEvaluation, chart_address: Callable[[str, Chart], str]) -> dict[str, Any]:
-    """What the templates in `results/` and `methods/` are rendered with."""
+    """Return what the templates in `results/` and `methods/` are rendered with."""
     name = evaluation.method.name
     return {
         "evaluation": evaluation,
         "method": evaluation.method,
         "input": evaluation.input,
         "output": evaluation.output,
-        "view": presentation_for(name).context(evaluation),
+        "view": get_presentation(name).context(evaluation),
         "charts": charts_of(evaluation),
         "chart_address": chart_address,
         "parts": {

@@ -3,19 +3,19 @@
 from typing import Any
 
 from uncalc.metrology.evaluation import Evaluation
-from uncalc.worksheets.describing import listed_grids, listed_settings
+from uncalc.worksheets.descriptions import listed_grids, listed_settings
 from uncalc.worksheets.entry import Entry
-from uncalc.worksheets.worksheet import worksheet_for
+from uncalc.worksheets.worksheet import get_worksheet
 
 # Laying out a table takes some milliseconds a row. The attachment always holds every result.
-MOST_ROWS_PRINTED = 1000
+MAX_ROWS_PRINTED = 1000
 
 
 def raw_data_context(method: str, entry: Entry, evaluation: Evaluation[Any, Any] | None) -> dict[str, Any]:
-    layout = worksheet_for(method).layout(entry)
+    layout = get_worksheet(method).layout(entry)
     return {
         "raw_settings": listed_settings(entry, layout),
         "raw_grids": listed_grids(entry, layout),
         "exclusions": evaluation.input.exclusions if evaluation else [],
-        "most_rows": MOST_ROWS_PRINTED,
+        "most_rows": MAX_ROWS_PRINTED,
     }

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from uncalc import __version__
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.names import field_title
 from uncalc.reports.attachment import fingerprint_of
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import entry_from
@@ -53,12 +54,10 @@ class Report:
 
     @property
     def title(self) -> str:
-        analyte, matrix, technology = self.names
-        words = [analyte, matrix and f"in {matrix}", technology and f"by {technology}"]
-        return " ".join(filter(None, words)) or "Field of testing not stated"
+        return field_title(self.names) or "Field of testing not stated"
 
     def attachment(self) -> dict[str, Any]:
-        """The content of `estimate.json`."""
+        """Return the content of `estimate.json`."""
         return {**self._content(), "fingerprint": self.fingerprint} if self.approval else self._content()
 
     @cached_property
@@ -100,7 +99,10 @@ def _moment(at: datetime) -> str:
 
 
 def standalone_report(evaluation: Evaluation[Any, Any], analyte: str, matrix: str, technology: str) -> Report:
-    """A draft from the command line. With no register to number it, its number comes from its input."""
+    """Return a draft from the command line.
+
+    With no register to number it, its number comes from its input.
+    """
     given = json.dumps([analyte, matrix, technology, evaluation.input_document()], sort_keys=True)
     number = f"DRAFT-{hashlib.sha256(given.encode()).hexdigest()[:8].upper()}"
     return Report(number, (analyte, matrix, technology), evaluation, entry_from(evaluation.input))

@@ -13,22 +13,25 @@ CSV_TYPE = "text/csv; charset=utf-8"
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def inert(text: str) -> str:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+def escape_formula(text: str) -> str:
+    """Return a cell that is safe in a spreadsheet.
+
+    Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text.
+    """
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
 
 
 def _csv_text(cell: Cell) -> str:
     if isinstance(cell, str):
-        return inert(cell)
+        return escape_formula(cell)
     return "" if cell is None else plain(cell) if isinstance(cell, float) else str(cell)
 
 
 def as_csv(headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
-    """With a byte-order mark, by which Excel knows UTF-8."""
+    """Return a table as CSV, with the byte-order mark by which Excel knows UTF-8."""
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(map(inert, headings))
+    writer.writerow(map(escape_formula, headings))
     writer.writerows(map(_csv_text, row) for row in rows)
     return out.getvalue().encode("utf-8-sig")
 

@@ -7,14 +7,17 @@ from uncalc.models.estimates import Estimate
 
 
 class ConflictError(InputError):
-    """The estimate is no longer at the version, or in the state, that the user saw."""
+    """A change that was refused as stale.
+
+    The estimate is no longer at the version, or in the state, that the user saw.
+    """
 
     def __init__(self, message: str) -> None:
         super().__init__([Problem("", message)])
 
 
-def locked(pk: int, version: int) -> Estimate:
-    """The estimate, held until the transaction ends, provided that it is still at this version."""
+def lock_estimate(pk: int, version: int) -> Estimate:
+    """Return the estimate, held until the transaction ends, provided that it is still at this version."""
     estimate = Estimate.objects.select_for_update().filter(pk=pk).first()
     if estimate is None:
         raise Http404("There is no such estimate.")

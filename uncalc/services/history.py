@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
-from uncalc.models.history import HistoryEntry
+from uncalc.models.history import Action, HistoryEntry
 
 Change = tuple[str, str, str]
 """What changed, its text before, and its text after."""
@@ -12,18 +12,19 @@ Change = tuple[str, str, str]
 
 def entry(
     actor: User | str,
-    action: str,
+    action: Action,
     subject: object,
     changes: Iterable[Change] = (),
     *,
     reason: str = "",
 ) -> HistoryEntry:
-    """An unsaved entry. `actor` is a person, or the name of the command that acted."""
+    """Return an unsaved entry. `actor` is a person, or the name of the command that acted."""
     user = actor if isinstance(actor, User) else None
     return HistoryEntry(
         user=user,
         who=f"{user} ({user.username})" if user else str(actor),
-        action=action,
+        code=action.code,
+        action=action.text,
         subject=str(subject),
         estimate=subject if isinstance(subject, Estimate) else None,
         reason=reason,
@@ -33,7 +34,7 @@ def entry(
 
 def record(
     actor: User | str,
-    action: str,
+    action: Action,
     subject: object,
     changes: Iterable[Change] = (),
     *,
@@ -43,7 +44,7 @@ def record(
 
 
 def differences(before: Mapping[str, str], after: Mapping[str, str]) -> list[Change]:
-    """The changes between two descriptions of one thing, each a text for every label."""
+    """Return the changes between two descriptions of one thing, each a text for every label."""
     return [
         (label, before.get(label, ""), after.get(label, ""))
         for label in {**before, **after}

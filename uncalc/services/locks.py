@@ -39,7 +39,7 @@ def _path(name: str) -> Path:
 
 @contextmanager
 def _in_file(name: str) -> Iterator[bool]:
-    """SQLite's own lock on an empty file, which works alike on every system."""
+    """Take SQLite's own lock on an empty file, which works alike on every system."""
     _path(name).parent.mkdir(parents=True, exist_ok=True)
     with closing(sqlite3.connect(_path(name), timeout=0, isolation_level=None)) as file:
         try:
@@ -55,7 +55,7 @@ def _in_file(name: str) -> Iterator[bool]:
 
 @contextmanager
 def _in_postgresql(name: str) -> Iterator[bool]:
-    """On a connection of its own, which the holder's work cannot close."""
+    """Take an advisory lock on a connection of its own, which the holder's work cannot close."""
     key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
     with closing(connections.create_connection("default")) as own, own.cursor() as cursor:
         cursor.execute("SELECT pg_try_advisory_lock(%s)", [key])

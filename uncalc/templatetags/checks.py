@@ -8,8 +8,8 @@ from django.urls import reverse
 from uncalc.reports.charts.back_test import back_test_chart
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.checks import Checks, own_checks
-from uncalc.services.checks import for_report
-from uncalc.services.estimates import OpenEstimate
+from uncalc.services.estimates.detail import EstimateDetail
+from uncalc.services.monitoring.back_tests import checks_for
 
 register = template.Library()
 
@@ -20,15 +20,18 @@ def _context(checks: Checks | None, chart_address: Any) -> dict[str, Any]:
 
 
 @register.inclusion_tag("checks/body.html")
-def page_checks(opened: OpenEstimate) -> dict[str, Any]:
+def page_checks(opened: EstimateDetail) -> dict[str, Any]:
     def address(name: str, chart: Chart) -> str:
         return reverse("check-chart", args=[opened.estimate.pk, name]) + f"?v={opened.estimate.version}"
 
-    return _context(for_report(opened), address)
+    return _context(checks_for(opened), address)
 
 
 @register.inclusion_tag("checks/body.html", takes_context=True)
 def report_checks(context: template.Context) -> dict[str, Any]:
-    """A report from the command line has no log behind it, and so only the estimate's own checks."""
+    """Render the checks in a PDF.
+
+    A report from the command line has no log behind it, and so only the estimate's own checks.
+    """
     checks = getattr(context["report"], "checks", None) or own_checks(context["evaluation"])
     return _context(checks, context["chart_address"])

@@ -42,7 +42,7 @@ register.simple_tag(phrases.uncertainty, name="uncertainty")
 
 @register.inclusion_tag("results/chart.html", takes_context=True)
 def chart(context: template.Context, name: str, caption: str = "") -> dict[str, Any]:
-    """The named chart of the results being shown, or nothing if they have none of that name."""
+    """Return the named chart of the results being shown, or nothing if they have none of that name."""
     if not (found := context["charts"].get(name)):
         return {}
     return {

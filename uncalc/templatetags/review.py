@@ -5,19 +5,22 @@ from django import template
 from uncalc.metrology import rounding
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate, Status
-from uncalc.services import dossiers, records
-from uncalc.services.annual_review import AnnualReview
+from uncalc.services.estimates import records
+from uncalc.services.review import context
+from uncalc.services.scope.annual_review import AnnualReview
 
 register = template.Library()
 
 
 @register.inclusion_tag("review/standing.html")
 def standing(estimate: Estimate, user: User) -> dict[str, Any]:
-    """What must be known on every page of an estimate: that it was returned, is out of force or in doubt."""
+    """Return what must be known on every page of an estimate: that it was returned, is out of force or in
+    doubt.
+    """
     lapsed = estimate.status in (Status.SUPERSEDED, Status.WITHDRAWN)
     return {
         "estimate": estimate,
-        "comment": dossiers.standing_comment(estimate),
+        "comment": context.return_comment(estimate),
         "lapsed": lapsed,
         "doubts": AnnualReview(user).doubts(estimate) if estimate.status == Status.APPROVED else [],
         "in_force": records.in_force(estimate.field) if lapsed else None,

@@ -32,7 +32,7 @@ def allow(permission: Permission) -> Callable[[View], View]:
 
 
 def public(view: View) -> View:
-    """For a view that needs no sign-in, or checks its own credentials."""
+    """Open a view to everyone. For a view that needs no sign-in, or checks its own credentials."""
     view.access = PUBLIC  # type: ignore[attr-defined]
     return view
 
@@ -53,7 +53,10 @@ class AccessMiddleware(MiddlewareMixin):
 
 
 def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
-    """A script is told so and keeps its page, with whatever is typed there. A person is sent to sign in."""
+    """Return the answer to a request with no sign-in.
+
+    A script is told so and keeps its page, with whatever is typed there. A person is sent to sign in.
+    """
     if request.headers.get("HX-Request") or request.headers.get("Accept") == "application/json":
         return JsonResponse({"errors": ["Your sign-in has expired."]}, status=401)
     return redirect_to_login(request.get_full_path())

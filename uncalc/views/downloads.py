@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 
 
 def file_name(text: str, suffix: str) -> str:
-    """A name that every system can save, whatever a user's text holds."""
+    """Return a name that every system can save, whatever a user's text holds."""
     return re.sub(r"[^\w]+", "-", text).strip("-")[:120] + suffix
 
 

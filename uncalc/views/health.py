@@ -3,7 +3,7 @@
 from django.db import Error
 from django.http import HttpRequest, HttpResponse
 
-from uncalc.services import schema
+from uncalc.services.maintenance import schema
 from uncalc.views.headers import Handler
 
 

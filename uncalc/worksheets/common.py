@@ -52,7 +52,7 @@ BOXES = {
 
 
 def common_keys(settings: dict[str, Any], *, chooses_coverage: bool) -> dict[str, Any]:
-    """The keys of an input document that these settings give."""
+    """Return the keys of an input document that these settings give."""
     document = {key: settings[key] for key in ("confidence", "result", "units") if settings[key] is not None}
     if settings["grubbs_risk"] != float(GRUBBS_RISK.default):
         document["grubbs_risk"] = settings["grubbs_risk"]
@@ -71,7 +71,7 @@ def limit_of(settings: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def common_settings(given: Input) -> dict[str, str]:
-    """The reverse of `common_keys`."""
+    """Return the reverse of `common_keys`."""
     values = given.model_dump(include=set(BOXES), exclude_defaults=True)
     if given.limit:
         values |= given.limit.model_dump()

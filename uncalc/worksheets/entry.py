@@ -13,11 +13,11 @@ Text = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
 Key = Annotated[str, Field(max_length=60, pattern=r"^[\w.-]*$")]
 
 
-class Part(BaseModel):
+class EntryPart(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
-class Origin(Part):
+class Origin(EntryPart):
     """Where in the laboratory's log a point was copied from."""
 
     result: int
@@ -25,7 +25,7 @@ class Origin(Part):
     date: Text = ""
 
 
-class Point(Part):
+class Point(EntryPart):
     """A row of a series. It is excluded, not deleted, by giving the reason."""
 
     cells: Annotated[list[Text], Field(max_length=limits.COLUMNS)] = Field(default_factory=list)
@@ -36,7 +36,7 @@ class Point(Part):
         return self.cells[column].strip() if column < len(self.cells) else ""
 
 
-class SeriesEntry(Part):
+class SeriesEntry(EntryPart):
     form: Key = ""
     figures: dict[Key, Text] = Field(default_factory=dict)
     points: Annotated[list[Point], Field(max_length=limits.SERIES_POINTS)] = Field(default_factory=list)
@@ -46,7 +46,7 @@ class SeriesEntry(Part):
         return not any(self.figures.values()) and not any(any(point.cells) for point in self.points)
 
 
-class Entry(Part):
+class Entry(EntryPart):
     settings: dict[Key, Text] = Field(default_factory=dict)
     series: Annotated[dict[Key, SeriesEntry], Field(max_length=limits.COLUMNS)] = Field(default_factory=dict)
 
@@ -56,14 +56,14 @@ class Entry(Part):
 
 
 def as_text(value: object) -> str:
-    """A document's value as a person would type it."""
+    """Return a document's value as a person would type it."""
     if value is None:
         return ""
     return plain(value) if isinstance(value, float) else str(value)
 
 
 def series_of(form: str, rows: Iterable[Sequence[object]] = (), **figures: object) -> SeriesEntry:
-    """A series holding these values, for building an entry from a document."""
+    """Return a series holding these values, for building an entry from a document."""
     return SeriesEntry(
         form=form,
         figures={key: as_text(value) for key, value in figures.items() if value is not None},

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Fault:
+class EntryError:
     """A problem, and the cell, figure or setting to mark. Rows and columns count from 0."""
 
     message: str
@@ -21,7 +21,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class Answer:
-    """Choosing it gives the question's series this form and these figures."""
+    """An answer to a question. Choosing it gives the question's series this form and these figures."""
 
     label: str
     form: str
@@ -29,7 +29,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Question:
+class EntryQuestion:
     """A doubt about what a series holds. There is no estimate until it is answered."""
 
     series: str
@@ -38,7 +38,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Summary:
+class SeriesFeedback:
     """A series' own statistics."""
 
     figures: dict[str, str]

@@ -32,7 +32,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Form:
+class SeriesForm:
     """One way of giving a series: rows under `columns`, single `figures`, or both."""
 
     key: str
@@ -43,17 +43,17 @@ class Form:
 
 
 @dataclass(frozen=True)
-class Series:
+class SeriesLayout:
     key: str
     title: str
-    forms: tuple[Form, ...]
+    forms: tuple[SeriesForm, ...]
     name: str = ""
     """What the title stands for, where it is an abbreviation."""
     help: str = ""
     optional: bool = False
     """Kept out of sight until it is asked for or has data."""
 
-    def form_in(self, entry: Entry) -> Form:
+    def form_in(self, entry: Entry) -> SeriesForm:
         chosen = entry.series[self.key].form if self.key in entry.series else ""
         return next((form for form in self.forms if form.key == chosen), self.forms[0])
 
@@ -63,13 +63,13 @@ class Grid:
     """Series shown side by side."""
 
     title: str
-    series: tuple[Series, ...]
+    series: tuple[SeriesLayout, ...]
     help: str = ""
     rows: int = 20
 
 
 @dataclass(frozen=True)
-class Layout:
+class WorksheetLayout:
     grids: tuple[Grid, ...]
     settings: tuple[Box, ...] = ()
     """Shown above the grids."""
@@ -77,7 +77,7 @@ class Layout:
     """Settings that few people change, folded away below the grids."""
 
     @cached_property
-    def series(self) -> dict[str, Series]:
+    def series(self) -> dict[str, SeriesLayout]:
         return {series.key: series for grid in self.grids for series in grid.series}
 
     @cached_property

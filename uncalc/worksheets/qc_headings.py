@@ -3,30 +3,32 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from uncalc.tables.numbers import is_number
-from uncalc.tables.table import Table
+from uncalc.readers.numbers import is_number
+from uncalc.readers.table import Table
 from uncalc.worksheets.entry import Entry, Point, SeriesEntry
-from uncalc.worksheets.layout import Layout
-from uncalc.worksheets.placing import Placement
+from uncalc.worksheets.layout import WorksheetLayout
+from uncalc.worksheets.placement import Placement
 
 DUPLICATES = r"(dup|duplicate|pair)s?[12ab]?|(first|second)(result)?"
 _ROWS_SEARCHED = 50
 
 
 def _plain(heading: str) -> str:
-    """Without case, punctuation, or units in brackets."""
+    """Return a heading without case, punctuation, or units in brackets."""
     return re.sub(r"\(.*?\)|[\W_]", "", heading.casefold())
 
 
 def by_usual_headings(
     table: Table,
     entry: Entry,
-    layout: Layout,
+    layout: WorksheetLayout,
     usual: Mapping[str, str],
     widening: Collection[str] = (),
     by_column: Mapping[str, Sequence[str]] = {},
 ) -> Placement | None:
-    """`usual` gives a pattern for a series' other headings. One in `widening` takes any number of columns.
+    """Return a function that places columns by their usual headings.
+
+    `usual` gives a pattern for a series' other headings. One in `widening` takes any number of columns.
 
     `by_column` gives a pattern for each column of a series whose columns differ in meaning, so that their
     order in the table does not matter.
@@ -51,7 +53,7 @@ def _placement(
     rows: list[list[str]],
     owners: list[str],
     entry: Entry,
-    layout: Layout,
+    layout: WorksheetLayout,
     widening: Collection[str],
     by_column: Mapping[str, Sequence[str]],
 ) -> Placement:

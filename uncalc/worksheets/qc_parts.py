@@ -8,18 +8,18 @@ from uncalc.metrology.documents import Contribution
 from uncalc.metrology.qc_series import pair_outliers
 from uncalc.metrology.rounding import percent, significant
 from uncalc.worksheets.entry import Entry, SeriesEntry, series_of
-from uncalc.worksheets.feedback import Summary
-from uncalc.worksheets.layout import Box, Form, Grid, Series
-from uncalc.worksheets.reader import Reader
+from uncalc.worksheets.entry_reader import EntryReader
+from uncalc.worksheets.feedback import SeriesFeedback
+from uncalc.worksheets.layout import Box, Grid, SeriesForm, SeriesLayout
 
 OUTLIER = "Grubbs's test flags this as an outlier. It stays in unless you find a cause and exclude it."
-RESULTS = Form("results", "Results", (Box("result", "Result"),))
-PAIRS = Form("pairs", "Pairs", (Box("first", "First result"), Box("second", "Second result")))
-_MOST_TYPED_COLUMNS = 50
+RESULTS = SeriesForm("results", "Results", (Box("result", "Result"),))
+PAIRS = SeriesForm("pairs", "Pairs", (Box("first", "First result"), Box("second", "Second result")))
+_MAX_TYPED_COLUMNS = 50
 
 
 def chosen(entry: Entry, box: Box) -> str:
-    """A choice, for a layout to follow. Anything but one of its values gives the default."""
+    """Return a choice, for a layout to follow. Anything but one of its values gives the default."""
     text = entry.settings.get(box.key, "")
     return text if text in dict(box.choices) else box.text_or_default("")
 
@@ -36,27 +36,27 @@ def widest_row(entry: Entry, series: str) -> int:
 
 def group_columns(entry: Entry, series: str, label: str, default: int) -> tuple[Box, ...]:
     """As many columns as the setting `columns` asks for, and never so few that a value is out of sight."""
-    width = max(2, whole_setting(entry, "columns", default, _MOST_TYPED_COLUMNS), widest_row(entry, series))
+    width = max(2, whole_setting(entry, "columns", default, _MAX_TYPED_COLUMNS), widest_row(entry, series))
     return tuple(Box(f"column{at}", f"{label} {at}", required=False) for at in range(1, width + 1))
 
 
-def groups_of(reader: Reader, series: str) -> list[list[Any]]:
+def groups_of(reader: EntryReader, series: str) -> list[list[Any]]:
     return [[value for value in row.values if value is not None] for row in reader.rows(series)]
 
 
 def other_grid(unit: str, key: str = "other", suffix: str = "") -> Grid:
-    form = Form(
+    form = SeriesForm(
         "other", "Sources", (Box("name", "Source", "text"), Box("standard", f"Standard uncertainty, {unit}"))
     )
     return Grid(
         f"Other sources of uncertainty{suffix}",
-        (Series(key, f"Other sources{suffix}", (form,)),),
+        (SeriesLayout(key, f"Other sources{suffix}", (form,)),),
         "Optional. List only what the data above do not already show, so that nothing is counted twice.",
         rows=2,
     )
 
 
-def others(reader: Reader, key: str = "other") -> list[dict[str, Any]]:
+def others(reader: EntryReader, key: str = "other") -> list[dict[str, Any]]:
     return [{"name": row.values[0], "standard": row.values[1]} for row in reader.rows(key)]
 
 
@@ -68,17 +68,19 @@ def filled(series: dict[str, SeriesEntry]) -> dict[str, SeriesEntry]:
     return {key: entered for key, entered in series.items() if not entered.is_blank}
 
 
-def risk_of(reader: Reader) -> float:
+def risk_of(reader: EntryReader) -> float:
     risk = reader.settings["grubbs_risk"]
     return float(risk) if risk and 0 < risk <= 50 else 5
 
 
-def flags(reader: Reader, series: str, positions: Iterable[int], remark: str = OUTLIER) -> dict[int, str]:
+def flags(
+    reader: EntryReader, series: str, positions: Iterable[int], remark: str = OUTLIER
+) -> dict[int, str]:
     return {reader.rows(series)[position].index: remark for position in positions}
 
 
-def results_summary(reader: Reader, series: str, *, relative: bool = True) -> Summary:
-    """Of a column of results. Non-detects are marked, and enter no figure."""
+def results_summary(reader: EntryReader, series: str, *, relative: bool = True) -> SeriesFeedback:
+    """Summarise a column of results. Non-detects are marked, and enter no figure."""
     column = reader.column(series)
     detected = [at for at, value in enumerate(column) if not isinstance(value, str)]
     values = [column[at] for at in detected]
@@ -91,10 +93,12 @@ def results_summary(reader: Reader, series: str, *, relative: bool = True) -> Su
     outliers = [detected[at] for at in statistics.grubbs_outliers(values, risk_of(reader))]
     undetected = set(range(len(column))) - set(detected)
     remark = "A non-detect is left out. Enter the instrument's raw reading if you have it."
-    return Summary(figures, flags(reader, series, outliers) | flags(reader, series, undetected, remark))
+    return SeriesFeedback(
+        figures, flags(reader, series, outliers) | flags(reader, series, undetected, remark)
+    )
 
 
-def pairs_summary(reader: Reader, series: str, *, relative: bool) -> Summary:
+def pairs_summary(reader: EntryReader, series: str, *, relative: bool) -> SeriesFeedback:
     pairs = {at: row.values for at, row in enumerate(reader.rows(series)) if not relative or sum(row.values)}
     differences = [
         statistics.relative_percent_difference(a, b) if relative else a - b for a, b in pairs.values()
@@ -105,4 +109,4 @@ def pairs_summary(reader: Reader, series: str, *, relative: bool) -> Summary:
         figures |= {"RSD, %": percent(pooled)} if relative else {"Std. dev.": significant(pooled, 3)}
     positions = list(pairs)
     outliers = [positions[at] for at in pair_outliers(differences, risk_of(reader))]
-    return Summary(figures, flags(reader, series, outliers))
+    return SeriesFeedback(figures, flags(reader, series, outliers))

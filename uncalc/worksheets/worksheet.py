@@ -2,36 +2,35 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.documents import Input, InputWithCoverage
 from uncalc.metrology.evaluation import Evaluation, evaluate
-from uncalc.metrology.registry import method_named
-from uncalc.tables.table import Table
+from uncalc.metrology.registry import get_method, method_module
+from uncalc.readers.table import Table
 from uncalc.worksheets import common
 from uncalc.worksheets.entry import Entry
-from uncalc.worksheets.feedback import Fault, Question, Summary
-from uncalc.worksheets.layout import Layout
-from uncalc.worksheets.placing import Placement, by_headings
-from uncalc.worksheets.reader import Reader
+from uncalc.worksheets.entry_reader import EntryReader
+from uncalc.worksheets.feedback import EntryError, EntryQuestion, SeriesFeedback
+from uncalc.worksheets.layout import WorksheetLayout
+from uncalc.worksheets.placement import Placement, by_headings
 
 
 @dataclass(frozen=True)
 class Worksheet:
-    """Each method has a module of its name in this package, which defines WORKSHEET."""
+    """A method's data entry. Each method's package has a module `worksheet`, which defines WORKSHEET."""
 
-    layout: Callable[[Entry], Layout]
+    layout: Callable[[Entry], WorksheetLayout]
     """It may follow what is entered, such as a number of ranges, and must cope with any text."""
-    build: Callable[[Reader], dict[str, Any]]
+    build: Callable[[EntryReader], dict[str, Any]]
     """The method's own keys of the input document. It may raise InputError, or add to the reader's faults."""
     entry_from: Callable[[Any], Entry]
     """The reverse of `build`, from the method's input type."""
-    summarise: Callable[[Reader, str], Summary | None] = lambda reader, series: None
+    summarise: Callable[[EntryReader, str], SeriesFeedback | None] = lambda reader, series: None
     """One sound series' statistics, shown before there is an estimate. It may raise InputError."""
-    questions: Callable[[Reader], list[Question]] = lambda reader: []
-    recognise: Callable[[Table, Entry, Layout], Placement | None] = by_headings
+    questions: Callable[[EntryReader], list[EntryQuestion]] = lambda reader: []
+    recognise: Callable[[Table, Entry, WorksheetLayout], Placement | None] = by_headings
     """Where the columns of a pasted or uploaded table with headings belong."""
     takes_result: Callable[[Entry], bool] = lambda entry: True
     """Whether the third page asks for a sample's result."""
@@ -41,18 +40,18 @@ class Worksheet:
     """The static file that draws the entry page."""
 
 
-def worksheet_for(method: str) -> Worksheet:
-    worksheet: Worksheet = import_module(f"uncalc.worksheets.{method_named(method).name}").WORKSHEET
+def get_worksheet(method: str) -> Worksheet:
+    worksheet: Worksheet = method_module(method, "worksheet").WORKSHEET
     return worksheet
 
 
 def chooses_coverage(method: str) -> bool:
-    return issubclass(method_named(method).input, InputWithCoverage)
+    return issubclass(get_method(method).input, InputWithCoverage)
 
 
 def entry_from(given: Input) -> Entry:
-    """The entry that would give this input document, but for its exclusions and target."""
-    entry = worksheet_for(given.method).entry_from(given)
+    """Return the entry that would give this input document, but for its exclusions and target."""
+    entry = get_worksheet(given.method).entry_from(given)
     return entry.model_copy(update={"settings": {**common.common_settings(given), **entry.settings}})
 
 
@@ -60,15 +59,15 @@ def entry_from(given: Input) -> Entry:
 class Assessment:
     """What an entry comes to: an evaluation, or what stands in the way of one."""
 
-    reader: Reader
+    reader: EntryReader
     evaluation: Evaluation[Any, Any] | None = None
-    faults: list[Fault] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
-    sample_faults: list[Fault] = field(default_factory=list)
+    faults: list[EntryError] = field(default_factory=list)
+    questions: list[EntryQuestion] = field(default_factory=list)
+    sample_faults: list[EntryError] = field(default_factory=list)
     """Faults of the third page's result or limits alone. The evaluation then goes without them."""
 
     def required(self) -> Evaluation[Any, Any]:
-        """The evaluation of everything entered, or else InputError."""
+        """Return the evaluation of everything entered, or else InputError."""
         if self.evaluation and not self.sample_faults:
             return self.evaluation
         problems = [Problem(fault.place, fault.message) for fault in self.faults + self.sample_faults]
@@ -76,8 +75,8 @@ class Assessment:
 
 
 def assess(method: str, entry: Entry, target: dict[str, Any] | None = None) -> Assessment:
-    worksheet = worksheet_for(method)
-    reader = Reader(entry, worksheet.layout(entry))
+    worksheet = get_worksheet(method)
+    reader = EntryReader(entry, worksheet.layout(entry))
     assessment = Assessment(reader, faults=reader.faults, questions=worksheet.questions(reader))
     if reader.faults or assessment.questions:
         return assessment
@@ -105,20 +104,22 @@ def assess(method: str, entry: Entry, target: dict[str, Any] | None = None) -> A
     return assessment
 
 
-def _evaluated(document: dict[str, Any], reader: Reader) -> tuple[Evaluation[Any, Any] | None, list[Fault]]:
+def _evaluated(
+    document: dict[str, Any], reader: EntryReader
+) -> tuple[Evaluation[Any, Any] | None, list[EntryError]]:
     try:
         return evaluate(document), []
     except InputError as error:
         return None, [reader.placed(problem) for problem in error.problems]
 
 
-def summaries(method: str, reader: Reader) -> dict[str, Summary]:
-    """The statistics of every series that can be read by itself."""
+def summaries(method: str, reader: EntryReader) -> dict[str, SeriesFeedback]:
+    """Return the statistics of every series that can be read by itself."""
     found = {}
     for key in reader.layout.series:
         if reader.has(key) and reader.is_sound(key):
             try:
-                summary = worksheet_for(method).summarise(reader, key)
+                summary = get_worksheet(method).summarise(reader, key)
             except (InputError, ArithmeticError):
                 continue  # The evaluation names the cause.
             if summary:

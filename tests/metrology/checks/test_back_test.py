@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests.support import example
+from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out
 from uncalc.metrology.checks.back_test import back_test
-from uncalc.metrology.checks.coverage import band
+from uncalc.metrology.checks.coverage import binomial_band
 from uncalc.metrology.evaluation import evaluate
-from uncalc.metrology.nested.back_test import later_spikes, leave_one_out
 
 STEADY = evaluate({"method": "nested", "series": {"MIS": {"sd": 5, "n": 20}}})
 TENTHS = st.integers(-900, 900).map(lambda tenths: tenths / 10)
@@ -17,7 +17,7 @@ TENTHS = st.integers(-900, 900).map(lambda tenths: tenths / 10)
 @pytest.mark.parametrize(("held", "n"), [(0, 5), (6, 16), (19, 20), (20, 20), (1900, 2000)])
 def test_the_band_is_clopper_pearson(held, n):
     exact = stats.binomtest(held, n).proportion_ci()
-    assert band(held, n) == pytest.approx((100 * exact.low, 100 * exact.high))
+    assert binomial_band(held, n) == pytest.approx((100 * exact.low, 100 * exact.high))
 
 
 @pytest.mark.parametrize(

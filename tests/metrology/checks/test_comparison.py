@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from uncalc.metrology.checks.comparison import Summary, compare
+from uncalc.metrology.checks.comparison import SeriesStatistics, compare
 
-SUMMARIES = st.builds(Summary, st.integers(2, 200), st.floats(0.1, 30), st.floats(-30, 30))
+SUMMARIES = st.builds(SeriesStatistics, st.integers(2, 200), st.floats(0.1, 30), st.floats(-30, 30))
 
 
 @given(SUMMARIES, SUMMARIES)
@@ -19,14 +19,14 @@ def test_p_values_agree_with_scipy(old, new):
 
 def test_a_change_is_significant_beyond_the_tabled_f():
     """The two-sided 5 % point of F(19, 19) is 2.526, whose root is 1.589."""
-    old = Summary(20, 10, 0)
-    assert not compare(old, Summary(20, 15.8, 0)).precision.significant
-    statement = compare(old, Summary(20, 16, 0)).precision.statement
+    old = SeriesStatistics(20, 10, 0)
+    assert not compare(old, SeriesStatistics(20, 15.8, 0)).precision.significant
+    statement = compare(old, SeriesStatistics(20, 16, 0)).precision.statement
     assert statement.startswith("The standard deviation was 10.0 % and is now 16.0 %: a significant change")
 
 
-@pytest.mark.parametrize("new", [Summary(1, 0, 3), Summary(20, 0, 3)])
+@pytest.mark.parametrize("new", [SeriesStatistics(1, 0, 3), SeriesStatistics(20, 0, 3)])
 def test_what_cannot_be_tested_is_said(new):
-    found = compare(Summary(20, 0, 0), new)
+    found = compare(SeriesStatistics(20, 0, 0), new)
     assert (found.precision.p_value, found.bias.p_value, found.bias.significant) == (None, None, False)
     assert "cannot be tested" in found.bias.statement

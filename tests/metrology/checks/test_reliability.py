@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from tests.support import example
-from uncalc.metrology.checks.reliability import component_evidence, expanded_range
+from uncalc.methods.nested.calculation.reliability import component_evidence
+from uncalc.metrology.checks.reliability import expanded_range
 from uncalc.metrology.documents import Output
 from uncalc.metrology.evaluation import evaluate
 

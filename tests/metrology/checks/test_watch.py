@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from uncalc.errors import InputError
-from uncalc.metrology.checks.comparison import Summary
+from uncalc.metrology.checks.comparison import SeriesStatistics
 from uncalc.metrology.checks.evidence import evidence, log_evidence
 from uncalc.metrology.checks.watch import THRESHOLD, FieldWatch, marks, watch
 
-ESTIMATE = Summary(40, 5, -10)
+ESTIMATE = SeriesStatistics(40, 5, -10)
 SCORES = np.random.default_rng(2).permutation(stats.norm.ppf((np.arange(20) + 0.5) / 20))
 
 
@@ -24,7 +24,7 @@ def test_the_evidence_is_a_martingale_for_stable_results(seen):
     """Averaged over the next spike's Student's t distribution, the evidence stays what it was."""
     rng = np.random.default_rng(seen)
     behind, later = rng.normal(0, 3, 20), rng.normal(0, 4, seen)
-    estimate, both = Summary(20, behind.std(ddof=1), behind.mean()), np.append(behind, later)
+    estimate, both = SeriesStatistics(20, behind.std(ddof=1), behind.mean()), np.append(behind, later)
     following = stats.t(len(both) - 1, both.mean(), both.std(ddof=1) * math.sqrt(1 + 1 / len(both)))
     grid = np.linspace(-400, 400, 8001)
     after = np.exp(log_evidence(*estimate, np.column_stack([np.tile(later, (len(grid), 1)), grid]))[0])
@@ -85,7 +85,7 @@ FIGURES = st.one_of(st.sampled_from([0, 1, 1e100]), st.floats(-200, 200))
 
 @given(st.integers(2, 10**6), FIGURES.map(abs), FIGURES, st.lists(FIGURES, max_size=30))
 def test_any_finite_figures_give_a_finite_answer(n, sd, mean, later):
-    found = watch(Summary(n, sd, mean), later)
+    found = watch(SeriesStatistics(n, sd, mean), later)
     assert math.isfinite(found.evidence)
     assert bool(found.findings) == (found.evidence >= THRESHOLD)
 

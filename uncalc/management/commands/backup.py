@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from uncalc.management import database
-from uncalc.services.backups.writing import back_up
+from uncalc.services.maintenance.backups.create import back_up
 
 
 class Command(database.Command):

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from uncalc.management import database
-from uncalc.services.demo import filling
+from uncalc.services.demo import populate
 
 
 class Command(database.Command):
@@ -16,8 +16,8 @@ class Command(database.Command):
         )
 
     def handle(self, *, again: bool, **options: Any) -> None:
-        chosen = filling.renew_passwords() if again and filling.is_demo() else filling.fill(self.say)
-        self.say(f"\n{filling.NAME}\n\n  {'Username':<16}Password")
+        chosen = populate.renew_passwords() if again and populate.is_demo() else populate.populate(self.say)
+        self.say(f"\n{populate.NAME}\n\n  {'Username':<16}Password")
         for username, password in chosen.items():
             self.say(f"  {username:<16}{password}")
         self.say("\nSign in once `uncalc serve` is running. Keep real work in another data folder.\n")

@@ -1,5 +1,4 @@
 import datetime as dt
-import gc
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,13 +8,14 @@ from pydantic_core import to_json
 
 from uncalc.errors import InputError
 from uncalc.management import base
-from uncalc.metrology.nested import NestedOutput
+from uncalc.methods.nested.calculation import NestedOutput
 from uncalc.metrology.rounding import percent
-from uncalc.services import documents
-from uncalc.services.estimate_files import Choices, FieldEstimate, read_fields
-from uncalc.tables.log.codes import KINDS
-from uncalc.tables.log.headings import ROLES
-from uncalc.tables.log.mapping import Mapping
+from uncalc.names import PARTS
+from uncalc.readers.log.codes import KINDS
+from uncalc.readers.log.headings import ROLES
+from uncalc.readers.log.mapping import Mapping
+from uncalc.services.standalone import documents
+from uncalc.services.standalone.estimate import EstimateOptions, FieldEstimate, read_fields
 
 LATEST = 20
 _MARKS = {"point": ".", "comma": ","}
@@ -55,8 +55,6 @@ class Command(base.Command):
         named = (("standard input" if file == "-" else file, base.read_file(file)) for file in files)
         common = {key: options[key] for key in ("confidence", "result", "units") if options[key] is not None}
         reading = read_fields(named, _choices(options))
-        # What is loaded by now stays to the end, and looking through it for garbage again and again is slow.
-        gc.freeze()
         texts, reported = [], []
         for estimate in reading.estimates(common):
             texts.append(_document(estimate) if json else "\n".join(_summary(estimate)))
@@ -77,13 +75,13 @@ class Command(base.Command):
 
 def _write_workbook(estimates: list[FieldEstimate], out: Path) -> None:
     from uncalc.reports.workbooks import render_workbook
-    from uncalc.reports.workbooks.sheet import WorkingCopy
+    from uncalc.reports.workbooks.sheet import WorkbookContent
 
-    copies = [WorkingCopy(each.title, "Draft, not approved", each.evaluation) for each in estimates]
+    copies = [WorkbookContent(each.title, "Draft, not approved", each.evaluation) for each in estimates]
     out.write_bytes(render_workbook(copies))
 
 
-def _choices(options: dict[str, Any]) -> Choices:
+def _choices(options: dict[str, Any]) -> EstimateOptions:
     if options["start"] and options["end"] and options["start"] > options["end"]:
         raise InputError.at("--from", "is after --to.")
     mapping = {
@@ -91,7 +89,7 @@ def _choices(options: dict[str, Any]) -> Choices:
         "decimal_mark": _MARKS.get(options["decimal_mark"]),
         "date_order": options["date_order"],
     }
-    return Choices(
+    return EstimateOptions(
         mapping=Mapping.of(mapping),
         columns=dict(options["column"] or []),
         values=options["values"],
@@ -123,13 +121,9 @@ def _column(text: str) -> tuple[str, str]:
 
 
 def _document(estimate: FieldEstimate) -> str:
-    """The names, then the output document's own keys."""
-    names = dict(zip(("analyte", "matrix", "technology"), estimate.names, strict=True))
-    return (
-        to_json(names, indent=2).decode()[:-2]
-        + ","
-        + estimate.evaluation.output.model_dump_json(indent=2)[1:]
-    )
+    """Return the JSON of the names, then the output document's own keys."""
+    names = dict(zip(PARTS, estimate.names, strict=True))
+    return to_json(names | estimate.evaluation.output_document(), indent=2).decode()
 
 
 def _summary(estimate: FieldEstimate) -> Iterator[str]:

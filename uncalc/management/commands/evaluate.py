@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from uncalc.management import base
-from uncalc.services import documents
+from uncalc.services.standalone import documents
 
 
 class Command(base.Command):

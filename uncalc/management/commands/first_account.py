@@ -2,8 +2,8 @@ from typing import Any
 
 from uncalc.errors import InputError
 from uncalc.management import database
-from uncalc.services import schema
-from uncalc.services.upgrade import upgrade
+from uncalc.services.maintenance import schema
+from uncalc.services.maintenance.upgrade import upgrade
 
 
 class Command(database.Command):

@@ -7,7 +7,8 @@ from django.utils import timezone
 from uncalc.errors import InputError
 from uncalc.management import database
 from uncalc.models.accounts import User, username_key
-from uncalc.services import laboratory, passwords, schema
+from uncalc.services.accounts import laboratory, passwords
+from uncalc.services.maintenance import schema
 
 
 class Command(database.Command):

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from uncalc.management import database
-from uncalc.services.backups.restoring import restore
+from uncalc.services.maintenance.backups.restore import restore
 
 
 class Command(database.Command):

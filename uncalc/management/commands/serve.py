@@ -15,7 +15,7 @@ from uncalc import __version__, limits
 from uncalc.errors import InputError
 from uncalc.management import database
 from uncalc.management.supervisor import task_worker
-from uncalc.services.upgrade import upgrade
+from uncalc.services.maintenance.upgrade import upgrade
 
 
 class Command(database.Command):
@@ -105,7 +105,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def names(host: str, bound: str) -> tuple[str, str]:
-    """The name to print, and the one to answer to. A network knows a computer by names that it cannot."""
+    """Return the name to print, and the one to answer to.
+
+    A network knows a computer by names that it cannot.
+    """
     address = ipaddress.ip_address(bound)
     name = "127.0.0.1" if address.is_unspecified and address.version == 4 else host.lower()
     if ":" in name:

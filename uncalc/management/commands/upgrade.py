@@ -1,7 +1,7 @@
 from typing import Any
 
 from uncalc.management import database
-from uncalc.services.upgrade import upgrade
+from uncalc.services.maintenance.upgrade import upgrade
 
 
 class Command(database.Command):

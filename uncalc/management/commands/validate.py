@@ -8,7 +8,7 @@ from django.core.management.base import CommandError
 
 from uncalc.management import base
 from uncalc.reports.report import Letterhead
-from uncalc.services.validation.running import Validation, validate, validation_pdf
+from uncalc.services.standalone.validation.report import Validation, validate, validation_pdf
 
 DIFFERENCE = 1
 

@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import CommandError
 
-from uncalc.errors import MOST_PROBLEMS_LISTED
+from uncalc.errors import MAX_PROBLEMS_LISTED
 from uncalc.management import base
-from uncalc.services.verifying import Verdict, verify
+from uncalc.services.standalone.verify import Verification, verify
 
 LIMITS = """\
 This is not a digital signature. It shows that the attached output follows from the attached input.
@@ -32,11 +32,17 @@ class Command(base.Command):
             raise CommandError(f"{name} does not verify.", returncode=1)
         self.stdout.write(LIMITS)
 
-    def _tell(self, verdict: Verdict) -> None:
+    def _tell(self, verdict: Verification) -> None:
         if verdict.differences:
             lines = [f"DIFFERS: {verdict.title}", *_some(verdict.differences)]
         else:
-            lines = [f"Verified: {verdict.title}", f"It recomputes as reported: {verdict.headline}."]
+            lines = [f"Verified: {verdict.title}"]
+            if verdict.corrected:
+                lines.append("The report is unaltered, but this version gives other figures for its data.")
+            else:
+                lines.append(f"It recomputes as reported: {verdict.headline}.")
+            for correction, changes in verdict.corrected.items():
+                lines += [correction, *(f"  {change}" for change in _some(changes))]
             lines.append(verdict.standing)
             lines.append(
                 "The pages print the same names and chief figures."
@@ -48,5 +54,5 @@ class Command(base.Command):
 
 
 def _some(lines: list[str]) -> list[str]:
-    more = len(lines) - MOST_PROBLEMS_LISTED
-    return lines if more <= 0 else [*lines[:MOST_PROBLEMS_LISTED], f"… and {more:,} more."]
+    more = len(lines) - MAX_PROBLEMS_LISTED
+    return lines if more <= 0 else [*lines[:MAX_PROBLEMS_LISTED], f"… and {more:,} more."]

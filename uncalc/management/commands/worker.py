@@ -1,8 +1,8 @@
 from typing import Any
 
 from uncalc.management import database
-from uncalc.services import schema
-from uncalc.services.worker import Worker
+from uncalc.services.jobs.worker import Worker
+from uncalc.services.maintenance import schema
 
 
 class Command(database.Command):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from uncalc.errors import InputError
-from uncalc.metrology.checks.coverage import LABELS, BackTest, Floats, tally
-from uncalc.metrology.documents import Applied, Interval
+from uncalc.metrology.checks.coverage import LABELS, BackTest, Floats, count_coverage
+from uncalc.metrology.documents import AppliedResult, Interval
 from uncalc.metrology.evaluation import Evaluation, applier
 
 
@@ -24,7 +24,10 @@ def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, flo
 
 
 def stated_confidence(evaluation: Evaluation[Any, Any]) -> float:
-    """A coverage factor of one's own choosing is held to what it covers of a normal distribution."""
+    """Return the confidence that a back-test holds an estimate to.
+
+    A coverage factor of one's own choosing is held to what it covers of a normal distribution.
+    """
     chosen = getattr(evaluation.input, "coverage_factor", None)
     if isinstance(chosen, float | int):
         return min(max(round(100 * math.erf(chosen / math.sqrt(2)), 1), 0.1), 99.99)
@@ -36,7 +39,7 @@ def back_test_each(
 ) -> BackTest:
     """As `back_test`, with an estimate for each pair. A pair that has none is skipped."""
     kept: list[tuple[float, float]] = []
-    applied: list[Applied] = []
+    applied: list[AppliedResult] = []
     skipped: list[int] = []
     for position, (evaluation, measured, true) in enumerate(cases):
         if not (math.isfinite(measured) and math.isfinite(true)):
@@ -53,7 +56,7 @@ def back_test_each(
     columns = {name: [getattr(one, name) for one in applied] for name in LABELS}
     bounds = {name: _ends(column) for name, column in columns.items() if name == "result" or any(column)}
     results, trues = np.array(kept, dtype=float).reshape(-1, 2).T
-    return tally(results, trues, bounds, confidence).model_copy(update={"skipped": skipped})
+    return count_coverage(results, trues, bounds, confidence).model_copy(update={"skipped": skipped})
 
 
 def _ends(intervals: list[Interval | None]) -> tuple[Floats, Floats]:

@@ -12,13 +12,13 @@ from uncalc.metrology.rounding import percent, significant, with_units
 from uncalc.metrology.statistics import welch_satterthwaite
 
 
-class Summary(NamedTuple):
+class SeriesStatistics(NamedTuple):
     n: int
     sd: float
     mean: float
 
 
-class Change(Document):
+class ChangeTest(Document):
     before: float
     after: float
     p_value: float | None
@@ -27,20 +27,25 @@ class Change(Document):
     statement: str
 
 
-class Comparison(Document):
-    precision: Change
-    bias: Change
+class SeriesComparison(Document):
+    precision: ChangeTest
+    bias: ChangeTest
 
 
-def compare(before: Summary, after: Summary, risk: float = 5, units: str | None = "%") -> Comparison:
-    """The F test and Welch's test at `risk` percent each. Both assume that no result is in both sets."""
-    return Comparison(
+def compare(
+    before: SeriesStatistics, after: SeriesStatistics, risk: float = 5, units: str | None = "%"
+) -> SeriesComparison:
+    """Return the F test and Welch's test at `risk` percent each.
+
+    Both assume that no result is in both sets.
+    """
+    return SeriesComparison(
         precision=_change("standard deviation", before.sd, after.sd, f_test(before, after), risk, units),
         bias=_change("bias", before.mean, after.mean, welch_test(before, after), risk, units),
     )
 
 
-def f_test(before: Summary, after: Summary) -> float | None:
+def f_test(before: SeriesStatistics, after: SeriesStatistics) -> float | None:
     if min(before.n, after.n) < 2 or not (before.sd and after.sd):
         return None
     ratio = after.sd / before.sd
@@ -48,7 +53,7 @@ def f_test(before: Summary, after: Summary) -> float | None:
     return min(1.0, 2 * float(min(fdtr(*arguments), fdtrc(*arguments))))
 
 
-def welch_test(before: Summary, after: Summary) -> float | None:
+def welch_test(before: SeriesStatistics, after: SeriesStatistics) -> float | None:
     if min(before.n, after.n) < 2:
         return None
     terms = [(one.sd / math.sqrt(one.n), one.n - 1) for one in (before, after)]
@@ -59,7 +64,7 @@ def welch_test(before: Summary, after: Summary) -> float | None:
 
 def _change(
     what: str, before: float, after: float, p: float | None, risk: float, units: str | None
-) -> Change:
+) -> ChangeTest:
     old, new = (with_units(percent(x) if units == "%" else significant(x, 3), units) for x in (before, after))
     changed = p is not None and p < risk / 100
     if p is None:
@@ -68,4 +73,4 @@ def _change(
         meaning = "a significant change" if changed else "no more change than chance explains"
         meaning += " (p < 0.001)" if p < 0.001 else f" (p = {significant(p)})"
     statement = f"The {what} was {old} and is now {new}: {meaning}."
-    return Change(before=before, after=after, p_value=p, significant=changed, statement=statement)
+    return ChangeTest(before=before, after=after, p_value=p, significant=changed, statement=statement)

@@ -15,7 +15,7 @@ from uncalc.metrology.rounding import fixed
 
 Rule = Literal["beyond_limits", "two_of_three", "run", "trend"]
 
-FEWEST_POINTS = 7
+MIN_POINTS = 7
 RUN, TREND = 9, 6
 RULES: dict[Rule, str] = {
     "beyond_limits": "Beyond a control limit",
@@ -66,12 +66,12 @@ class ControlChart(Document):
 def control_chart(
     values: Sequence[float], centre: float | None = None, sd: float | None = None, grubbs_risk: float = 5
 ) -> ControlChart | None:
-    """Results in time order, with limits at 2 and 3 sd. `centre` and `sd` default to the results' own.
+    """Return results in time order, with limits at 2 and 3 sd. `centre` and `sd` default to the results' own.
 
     None where limits must come from fewer than 7 results.
     """
     _require_finite([*values, centre or 0, sd or 0])
-    if (centre is None or sd is None) and len(values) < FEWEST_POINTS:
+    if (centre is None or sd is None) and len(values) < MIN_POINTS:
         return None
     centre = statistics.mean(values) if centre is None else centre
     sd = statistics.standard_deviation(values) if sd is None else sd
@@ -92,7 +92,7 @@ def control_chart(
 def range_chart(differences: Sequence[float]) -> ControlChart | None:
     """Duplicates' RPDs in time order, with upper limits at 2.51 and 3.27 times their mean, and no lower."""
     _require_finite(differences)
-    if len(differences) < FEWEST_POINTS:
+    if len(differences) < MIN_POINTS:
         return None
     values = [abs(difference) for difference in differences]
     centre = statistics.mean(values)
@@ -112,7 +112,7 @@ def range_chart(differences: Sequence[float]) -> ControlChart | None:
 
 
 def normality(values: Sequence[float]) -> Normality | None:
-    """None for fewer than 8 results, or no scatter."""
+    """Test a series for normality. None for fewer than 8 results, or no scatter."""
     if len(values) < 8 or not (sd := statistics.standard_deviation(values)):
         return None
     from scipy.stats import shapiro
@@ -164,7 +164,7 @@ def _sign(value: float, beyond: float) -> int:
 
 
 def _runs(signs: list[int], fewest: int) -> Iterator[list[int]]:
-    """Stretches of one sign. A zero ends a stretch."""
+    """Yield stretches of one sign. A zero ends a stretch."""
     for sign, group in groupby(range(len(signs)), signs.__getitem__):
         if sign and len(run := list(group)) >= fewest:
             yield run

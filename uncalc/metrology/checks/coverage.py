@@ -22,7 +22,7 @@ LABELS = {
 }
 RISK = 0.01
 # Even 20 of 20 show only that the share held is above 83 %.
-FEWEST_TO_TELL = 20
+MIN_TO_TELL = 20
 
 
 class Coverage(Document):
@@ -64,15 +64,21 @@ class BackTest(Document):
 
 
 def holds(true: Floats | float, low: Floats, high: Floats) -> NDArray[np.bool_]:
-    """Ends count as inside, whatever binary residue they carry. NaN holds nothing."""
+    """Return whether each interval holds its true value.
+
+    Ends count as inside, whatever binary residue they carry. NaN holds nothing.
+    """
     slack = 1e-12 * np.abs(true)
     return (low <= true + slack) & (true - slack <= high)
 
 
-def tally(
+def count_coverage(
     measured: Floats, true: Floats, bounds: Mapping[str, tuple[Floats, Floats]], confidence: float
 ) -> BackTest:
-    """`bounds` has each interval's ends: NaN where there is none, and infinity where it is open."""
+    """Count how often each kind of interval held the true value.
+
+    `bounds` has each interval's ends: NaN where there is none, and infinity where it is open.
+    """
     return BackTest(
         n=len(measured),
         confidence=confidence,
@@ -82,28 +88,28 @@ def tally(
     )
 
 
-def band(held: int, n: int) -> tuple[float, float]:
-    """The exact two-sided 95 % band of a share, in percent."""
+def binomial_band(held: int, n: int) -> tuple[float, float]:
+    """Return the exact two-sided 95 % band of a share, in percent."""
     low = float(betaincinv(held, n - held + 1, 0.025)) if held else 0.0
     high = float(betaincinv(held + 1, n - held, 0.975)) if held < n else 1.0
     return 100 * low, 100 * high
 
 
-def chance_of_so_few(held: int, n: int, confidence: float) -> float:
-    """The one-sided binomial test's p-value."""
+def binomial_p_value(held: int, n: int, confidence: float) -> float:
+    """Return the one-sided binomial test's p-value."""
     return float(bdtr(held, n, confidence / 100)) if n else 1.0
 
 
 def _coverage(label: str, true: Floats, lows: Floats, highs: Floats, confidence: float) -> Coverage:
     outcomes = holds(true, lows, highs)
     held, n = int(outcomes.sum()), len(outcomes)
-    (low, high), p_value = band(held, n), chance_of_so_few(held, n, confidence)
-    verdict: Verdict = "undercovers" if p_value < RISK else "holds" if n >= FEWEST_TO_TELL else "too_few"
+    (low, high), p_value = binomial_band(held, n), binomial_p_value(held, n, confidence)
+    verdict: Verdict = "undercovers" if p_value < RISK else "holds" if n >= MIN_TO_TELL else "too_few"
     stated = f"the stated {plain(confidence)} %"
     meaning = {
         "undercovers": f"That is less than {stated}, by more than chance explains.",
         "holds": f"That does not contradict {stated}.",
-        "too_few": f"These are too few to tell whether {stated} holds; it takes at least {FEWEST_TO_TELL}.",
+        "too_few": f"These are too few to tell whether {stated} holds; it takes at least {MIN_TO_TELL}.",
     }[verdict]
     statement = "There are no results with a known value to test the estimate on."
     if n:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scipy.special import ndtr, stdtr
 
 from uncalc.errors import InputError
-from uncalc.metrology.documents import Decision, Interval, Limit, Notice, Outcome, Output, warning
+from uncalc.metrology.documents import Decision, DecisionOutcome, Interval, Limit, Notice, Output, warning
 from uncalc.metrology.rounding import fixed, percent, plain, significant, with_units
 from uncalc.metrology.statistics import normal_quantile, whole_degrees
 
@@ -46,10 +46,10 @@ def decide(limit: Limit, result: Interval | None, output: Output) -> tuple[Decis
     if result is None:
         raise InputError.at("limit", "has no result to judge. Give a result, or remove the limit.")
     span = _Span(result.value, result.low, math.inf if result.high is None else result.high)
-    standing = _standing(limit, span)
+    standing = _four_way_outcome(limit, span)
     outcome, probability = _under_rule(limit, standing), _probability_outside(limit, result, output)
     corrected = _corrected(span, output)
-    if_corrected = None if corrected is None else _under_rule(limit, _standing(limit, corrected))
+    if_corrected = None if corrected is None else _under_rule(limit, _four_way_outcome(limit, corrected))
     decision = Decision(
         outcome=outcome,
         rule=limit.rule,
@@ -73,7 +73,10 @@ def decide(limit: Limit, result: Interval | None, output: Output) -> tuple[Decis
 
 
 def _above(value: float, bound: float | None) -> bool:
-    """Binary residue does not carry a figure over a limit: 0.1 + 0.2 is not above 0.3."""
+    """Return whether a figure is above a limit.
+
+    Binary residue does not carry a figure over a limit: 0.1 + 0.2 is not above 0.3.
+    """
     return bound is not None and value > bound and not math.isclose(value, bound, rel_tol=1e-13)
 
 
@@ -81,8 +84,8 @@ def _below(value: float, bound: float | None) -> bool:
     return bound is not None and _above(bound, value)
 
 
-def _standing(limit: Limit, span: _Span) -> Outcome:
-    """The four-way outcome, from which the other rules' follow."""
+def _four_way_outcome(limit: Limit, span: _Span) -> DecisionOutcome:
+    """Return the four-way outcome, from which the other rules' follow."""
     if _above(span.low, limit.upper) or _below(span.high, limit.lower):
         return "fail"
     if not (_above(span.high, limit.upper) or _below(span.low, limit.lower)):
@@ -93,7 +96,7 @@ def _standing(limit: Limit, span: _Span) -> Outcome:
     return "conditional_fail" if outside else "conditional_pass"
 
 
-def _under_rule(limit: Limit, standing: Outcome) -> Outcome:
+def _under_rule(limit: Limit, standing: DecisionOutcome) -> DecisionOutcome:
     if limit.rule == "four_way":
         return standing
     return (
@@ -111,7 +114,10 @@ def _corrected(span: _Span, output: Output) -> _Span | None:
 
 
 def _probability_outside(limit: Limit, result: Interval, output: Output) -> float | None:
-    """In percent, from the distribution that gave the interval: on logarithms where it is not symmetric."""
+    """Return the probability that the true value is outside the limits.
+
+    In percent, from the distribution that gave the interval: on logarithms where it is not symmetric.
+    """
     value, low, high = result.value, result.low, result.high
     if high is None or not (result.expanded or 0 < low < value < high):
         return None
@@ -135,7 +141,7 @@ def _probability_outside(limit: Limit, result: Interval, output: Output) -> floa
     return min(100.0, 100 * (over + under))
 
 
-def _finding(limit: Limit, result: Interval, standing: Outcome, output: Output) -> str:
+def _finding(limit: Limit, result: Interval, standing: DecisionOutcome, output: Output) -> str:
     given = [
         (side, bound) for side, bound in (("lower", limit.lower), ("upper", limit.upper)) if bound is not None
     ]
@@ -168,7 +174,7 @@ def _risk(probability: float | None, result: Interval) -> str:
 
 
 def probability_text(probability: float) -> str:
-    """A percentage that never reads as certainty: the far tails are not known that well."""
+    """Return a percentage that never reads as certainty: the far tails are not known that well."""
     if probability < 0.1:
         return "under 0.1 %"
     if probability > 99.9:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from uncalc.metrology.checks.comparison import Summary
+from uncalc.metrology.checks.comparison import SeriesStatistics
 from uncalc.metrology.checks.coverage import Floats
 
 # The changes looked for: weight, factor on the sd, and the variance of the mean's shift in units of sd².
@@ -29,7 +29,8 @@ _AT_ONCE, _SPREAD = 0.7, 10
 
 
 def log_evidence(n: int, sd: Floats | float, bias: Floats | float, later: Floats) -> tuple[Floats, Floats]:
-    """The logarithm of the evidence, and its part for each start of a change (spike 0, STEP, 2·STEP, …).
+    """Return the logarithm of the evidence, and its part for each start of a change (spike 0, STEP, 2·STEP,
+    …).
 
     The last axis of `later` is time. Axes before it are fields, matching those of `sd` and `bias`.
     """
@@ -64,8 +65,8 @@ def log_evidence(n: int, sd: Floats | float, bias: Floats | float, later: Floats
     return np.logaddexp(np.logaddexp.reduce(parts, axis=-1), np.log(left[-1])), parts
 
 
-def evidence(estimate: Summary, later: Floats) -> tuple[float, int]:
-    """The evidence, capped at 1e300, and the position in `later` from which a change is likeliest."""
+def evidence(estimate: SeriesStatistics, later: Floats) -> tuple[float, int]:
+    """Return the evidence, capped at 1e300, and the position in `later` from which a change is likeliest."""
     if not len(later) or (not estimate.sd and np.allclose(later, estimate.mean, rtol=0, atol=1e-9)):
         return 1.0, 0
     total, parts = log_evidence(estimate.n, estimate.sd, estimate.mean, later)

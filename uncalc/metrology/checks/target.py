@@ -10,7 +10,7 @@ from uncalc.metrology.registry import Method
 from uncalc.metrology.rounding import plain, significant, with_units
 
 
-def judge(target: Target, method: Method[Any, Any], given: Input, output: Output) -> TargetVerdict:
+def check_target(target: Target, method: Method[Any, Any], given: Input, output: Output) -> TargetVerdict:
     """Compare at `target.at`; else the estimate's own figure, on the same basis; else at its result."""
     wanted = _amount(plain(target.expanded), target.basis, output)
     try:

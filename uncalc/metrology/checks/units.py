@@ -11,7 +11,10 @@ from uncalc.metrology.registry import Method
 
 
 def check_units(units: str | None, method: Method[Any, Any], given: Input, output: Output) -> list[Notice]:
-    """Other units are refused unless the uncertainty is one percentage at every level."""
+    """Check that an estimate can be applied to a result in these units.
+
+    Other units are refused unless the uncertainty is one percentage at every level.
+    """
     own = output.units or given.units
     if not units or (own and _spelling(units) == _spelling(own)) or _one_percentage(method, given, output):
         return []
@@ -32,7 +35,10 @@ def _spelling(units: str) -> str:
 
 
 def _one_percentage(method: Method[Any, Any], given: Input, output: Output) -> bool:
-    """A relative basis is not enough: a detection limit or a range's ends are in the estimate's units."""
+    """Return whether the uncertainty is one percentage at every level.
+
+    A relative basis is not enough: a detection limit or a range's ends are in the estimate's units.
+    """
     if output.basis != "relative" or method.apply is None:
         return False
     try:

@@ -9,8 +9,8 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from uncalc.errors import InputError
-from uncalc.metrology.checks.comparison import Summary, f_test, welch_test
-from uncalc.metrology.checks.coverage import RISK, BackTest, Floats, chance_of_so_few, holds
+from uncalc.metrology.checks.comparison import SeriesStatistics, f_test, welch_test
+from uncalc.metrology.checks.coverage import RISK, BackTest, Floats, binomial_p_value, holds
 from uncalc.metrology.checks.evidence import evidence
 from uncalc.metrology.documents import Document
 from uncalc.metrology.rounding import percent, plain
@@ -38,8 +38,10 @@ class FieldWatch(Document):
     statement: str
 
 
-def watch(estimate: Summary, later: Sequence[float], confidence: float = 95) -> FieldWatch:
-    """One field. `estimate` summarises the percent deviations behind it; `later` is all since, oldest first.
+def watch(estimate: SeriesStatistics, later: Sequence[float], confidence: float = 95) -> FieldWatch:
+    """Test one field's later spikes for a change.
+
+    `estimate` summarises the percent deviations behind it; `later` is all since, oldest first.
 
     It keeps no state, and may be called after every import.
     """
@@ -64,7 +66,7 @@ def watch(estimate: Summary, later: Sequence[float], confidence: float = 95) -> 
 
 
 def marks(fields: Mapping[Key, FieldWatch]) -> dict[Key, Mark]:
-    """The fields to mark, strongest first, out of every field watched.
+    """Return the fields to mark, strongest first, out of every field watched.
 
     A mark is `clear` if it stands after allowing for the number of fields tested, by the Benjamini-Hochberg
     rule for e-values, which holds even when analytes share their spikes. Otherwise it is `possible`.
@@ -92,11 +94,11 @@ def _spikes(n: int) -> str:
 
 
 def _explained(
-    estimate: Summary, spikes: Floats, confidence: float, whole: bool
+    estimate: SeriesStatistics, spikes: Floats, confidence: float, whole: bool
 ) -> tuple[list[Finding], str]:
-    """Which of precision and bias moved, and whether the estimate's prediction limits still hold."""
+    """Return which of precision and bias moved, and whether the estimate's prediction limits still hold."""
     n = len(spikes)
-    recent = Summary(n, float(spikes.std(ddof=1)) if n > 1 else 0.0, float(spikes.mean()))
+    recent = SeriesStatistics(n, float(spikes.std(ddof=1)) if n > 1 else 0.0, float(spikes.mean()))
     precision, bias = f_test(estimate, recent), welch_test(estimate, recent)
     if precision is None:
         precision = 1.0 if n == 1 or math.isclose(recent.sd, estimate.sd, abs_tol=1e-9) else 0.0
@@ -122,7 +124,7 @@ def _explained(
             100 + spikes, np.array(100 + estimate.mean - reach), np.array(100 + estimate.mean + reach)
         ).sum()
     )
-    if chance_of_so_few(held, n, confidence) < RISK:
+    if binomial_p_value(held, n, confidence) < RISK:
         findings.insert(0, "no_longer_holds")
         statement += (
             f" It no longer holds: its {plain(confidence)} % predicted interval missed {n - held:,} of them."
@@ -131,7 +133,7 @@ def _explained(
 
 
 def watch_coverage(test: BackTest) -> FieldWatch:
-    """One field whose estimate rests on no single series, from how often its interval missed later results.
+    """Watch a field whose estimate rests on no single series, by how often its interval missed later results.
 
     The evidence is the likelihood ratio of a share of misses half-way and a fifth of the way to 100 %
     against the stated share. If that is right, its chance of ever reaching E is at most 1/E.

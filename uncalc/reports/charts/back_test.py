@@ -11,12 +11,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MOST_DRAWN = 150
+MAX_DRAWN = 150
 TITLES = {"result": "As measured", "corrected": "Corrected for bias", "predicted": "Predicted"}
 
 
 def back_test_chart(test: BackTest) -> Chart:
-    shown = [at for at, true in enumerate(test.true) if true > 0][-MOST_DRAWN:]
+    shown = [at for at, true in enumerate(test.true) if true > 0][-MAX_DRAWN:]
 
     def draw(figure: Figure) -> None:
         panels = figure.subplots(1, len(test.intervals), sharey=True, squeeze=False)[0]

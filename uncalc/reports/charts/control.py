@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from uncalc.metrology.checks.control_chart import RULES, ControlChart, control_chart, range_chart
+from uncalc.readers.table import Flags, Floats, Indices
 from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, RED, Chart, Margins, label
-from uncalc.tables.table import Flags, Floats, Indices
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_MARKED = 1_000
+_MAX_MARKED = 1_000
 _MARKS = {
     "Beyond a control limit": {"marker": "s", "color": RED, "markersize": 5},
     "In a run, a trend or two of three": {"marker": "D", "color": AMBER, "markersize": 4},
@@ -30,7 +30,10 @@ def control_charts(
     duplicates: Collection[str] = (),
     grubbs_risk: float = 5,
 ) -> Chart:
-    """One chart for each title, of its values in order. Titles in `duplicates` hold pairs' differences."""
+    """Return one chart for each title, of its values in order.
+
+    Titles in `duplicates` hold pairs' differences.
+    """
     plotted = {
         title: [abs(v) for v in values] if title in duplicates else values for title, values in series.items()
     }
@@ -56,7 +59,7 @@ def control_charts(
     return Chart(description, draw, height=0.85 + 1.12 * len(series), margins=margins)
 
 
-class Spot(NamedTuple):
+class PointPosition(NamedTuple):
     """Where a result is drawn, in percent of the picture from its top left."""
 
     x: float
@@ -65,8 +68,11 @@ class Spot(NamedTuple):
 
 def log_chart(
     title: str, axis: str, values: Floats, used: Flags, dates: Sequence[str], limits: ControlChart | None
-) -> tuple[Chart, list[Spot]]:
-    """One series of the log, with its left-out results too. Those far off the scale are drawn at its edge."""
+) -> tuple[Chart, list[PointPosition]]:
+    """Return one series of the log, with its left-out results too.
+
+    Those far off the scale are drawn at its edge.
+    """
     left, bottom, width, height = 0.075, 0.24, 0.915, 0.73
     lines = [limits.upper_control, limits.lower_control or 0.0] if limits else []
     reach = np.concatenate([values[used] if used.any() else values, lines])
@@ -92,7 +98,7 @@ def log_chart(
 
     across = left + width * (order - 1 + margin) / (len(values) - 1 + 2 * margin)
     down = 1 - bottom - height * (shown - low) / (high - low)
-    spots = [Spot(100 * x, 100 * y) for x, y in zip(across.tolist(), down.tolist(), strict=True)]
+    spots = [PointPosition(100 * x, 100 * y) for x, y in zip(across.tolist(), down.tolist(), strict=True)]
     description = (
         f"Control chart of {title}: {len(values)} results in order of date. The table below lists them."
     )
@@ -100,7 +106,7 @@ def log_chart(
 
 
 def findings(chart: ControlChart | None) -> list[str]:
-    """What the rules found, a sentence for each."""
+    """Return what the rules found, a sentence for each."""
     if chart is None:
         return []
     found = []
@@ -119,7 +125,7 @@ def findings(chart: ControlChart | None) -> list[str]:
 def _draw_one(axes: Axes, values: Floats, chart: ControlChart | None, order: Indices) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    few = len(values) <= _MOST_MARKED
+    few = len(values) <= _MAX_MARKED
     axes.plot(order, values, color=PALE if few else ACCENT, linewidth=0.8 if few else 0.3)
     if few:
         axes.plot(order, values, "o", color=ACCENT, markersize=2.8)
@@ -140,5 +146,5 @@ def _draw_one(axes: Axes, values: Floats, chart: ControlChart | None, order: Ind
     beyond = [at for at, broken in rules.items() if "beyond_limits" in broken]
     marked = (beyond, sorted(rules.keys() - set(beyond)), chart.outliers)
     for (name, style), positions in zip(_MARKS.items(), marked, strict=True):
-        if at := positions[-_MOST_MARKED:]:
+        if at := positions[-_MAX_MARKED:]:
             axes.plot(order[at], values[at], linestyle="none", label=name, **style)  # type: ignore[arg-type]

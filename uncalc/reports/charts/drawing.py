@@ -50,7 +50,7 @@ _drawing = threading.Lock()
 
 
 class Margins(NamedTuple):
-    """In inches: round the panels, and between them."""
+    """A chart's margins in inches: round the panels, and between them."""
 
     left: float
     bottom: float
@@ -102,7 +102,10 @@ class Chart:
 
 
 def _ungrouped(svg: bytes) -> bytes:
-    """Without the groups that only name their contents: most of a chart's elements, which slow the PDF."""
+    """Return a chart's SVG, made smaller.
+
+    Without the groups that only name their contents: most of a chart's elements, which slow the PDF.
+    """
     kept: list[bool] = []
 
     def replacement(tag: re.Match[bytes]) -> bytes:
@@ -117,6 +120,6 @@ def _ungrouped(svg: bytes) -> bytes:
 
 
 def label(text: str | None, most: int = 40) -> str:
-    """A user's text, cut to fit a chart and without the characters that XML forbids."""
+    """Return a user's text, cut to fit a chart and without the characters that XML forbids."""
     text = "".join(character if character.isprintable() else " " for character in text or "")
     return text if len(text) <= most else text[: most - 1] + "…"

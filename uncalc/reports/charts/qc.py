@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
-MOST_POINTS = 1500
-MOST_BARS = 15
-MOST_PANELS = 8
+MAX_POINTS = 1500
+MAX_BARS = 15
+MAX_PANELS = 8
 
 
 class Bar(NamedTuple):
@@ -27,7 +27,7 @@ class Bar(NamedTuple):
     colour: str = ACCENT
 
 
-class Run(NamedTuple):
+class RunChartSeries(NamedTuple):
     """A series in the order entered, with the positions of its outliers."""
 
     title: str
@@ -59,9 +59,9 @@ def dots(axes: Axes, points: dict[int, tuple[float, float]], outliers: Collectio
     flagged = set(outliers)
     usual = [point for position, point in points.items() if position not in flagged]
     if usual:
-        shown = usual[:: math.ceil(len(usual) / MOST_POINTS)]
+        shown = usual[:: math.ceil(len(usual) / MAX_POINTS)]
         axes.plot(*zip(*shown, strict=True), "o", color=ACCENT, markersize=4, alpha=0.75, clip_on=False)
-    if marked := [points[position] for position in outliers][:MOST_POINTS]:
+    if marked := [points[position] for position in outliers][:MAX_POINTS]:
         axes.plot(*zip(*marked, strict=True), "X", color=RED, markersize=7, label="Outlier", clip_on=False)
 
 
@@ -71,8 +71,8 @@ def legend_above(axes: Axes) -> None:
 
 
 def bars(title: str, across: str, rows: Sequence[Bar], line: float | None = None) -> Chart:
-    """Horizontal bars, of the largest few where there are many."""
-    shown = rows if len(rows) <= MOST_BARS else sorted(rows, key=lambda row: -row.value)[:MOST_BARS]
+    """Return horizontal bars, of the largest few where there are many."""
+    shown = rows if len(rows) <= MAX_BARS else sorted(rows, key=lambda row: -row.value)[:MAX_BARS]
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot()
@@ -90,9 +90,9 @@ def bars(title: str, across: str, rows: Sequence[Bar], line: float | None = None
     return Chart(f"{title}: {listed}.", draw, height=0.65 + 0.3 * len(shown))
 
 
-def runs(series: Sequence[Run], units: str | None) -> Chart:
-    """Each series in order, with its mean and a band of two standard deviations."""
-    shown = series[:MOST_PANELS]
+def runs(series: Sequence[RunChartSeries], units: str | None) -> Chart:
+    """Return each series in order, with its mean and a band of two standard deviations."""
+    shown = series[:MAX_PANELS]
     across = min(2, len(shown)) if len(shown) != 3 else 3
     down = math.ceil(len(shown) / across)
 

@@ -38,7 +38,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True)
-class WorkingCopy:
+class WorkbookContent:
     title: str
     reference: str
     """What it is a copy of: the estimate's number and status."""
@@ -46,7 +46,7 @@ class WorkingCopy:
     paper: str = "A4"
 
 
-class Book:
+class WorkbookWriter:
     def __init__(self, target: IO[bytes]) -> None:
         from xlsxwriter import Workbook
 
@@ -55,20 +55,20 @@ class Book:
         self._formats: dict[str, Any] = {}
 
     def format(self, styles: str) -> Any:
-        """The format for some names of styles, such as "ruled two"."""
+        """Return the format for some names of styles, such as "ruled two"."""
         if styles not in self._formats:
             merged = {key: value for name in styles.split() for key, value in _STYLES[name].items()}
             self._formats[styles] = self.file.add_format(merged)
         return self._formats[styles]
 
-    def sheet(self, name: str, widths: Sequence[float]) -> "Sheet":
-        return Sheet(self, name, widths)
+    def sheet(self, name: str, widths: Sequence[float]) -> "SheetWriter":
+        return SheetWriter(self, name, widths)
 
 
-class Sheet:
-    """A place is a cell such as "B4", or cells to merge such as "B4:D4"."""
+class SheetWriter:
+    """Writes one worksheet. A place is a cell such as "B4", or cells to merge such as "B4:D4"."""
 
-    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+    def __init__(self, book: WorkbookWriter, name: str, widths: Sequence[float]) -> None:
         self.book, self.name, self.width = book, name, sum(widths)
         self.last_column = column_name(len(widths) - 1)
         self.cells = book.file.add_worksheet(name)
@@ -80,8 +80,8 @@ class Sheet:
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
 
-    def begin(self, title: str, copy: WorkingCopy) -> None:
-        """The first three rows."""
+    def begin(self, title: str, copy: WorkbookContent) -> None:
+        """Write the first three rows."""
         self.cells.set_paper(1 if copy.paper.lower() == "letter" else 9)
         self.cells.set_row(0, 24)
         self.text("A1", title, "title")
@@ -89,7 +89,7 @@ class Sheet:
         self.text("A3", f"{copy.reference}. This is a working copy, and not a record.", "muted")
 
     def at(self, cell: str) -> str:
-        """A cell as another sheet's formula names it."""
+        """Return a cell as another sheet's formula names it."""
         return f"'{self.name}'!{cell}"
 
     def text(self, place: str, text: str, styles: str = "") -> None:
@@ -104,12 +104,15 @@ class Sheet:
             self.cells.write_number(self._cell(place, styles), value, self.book.format(styles))
 
     def formula(self, place: str, formula: str, value: float | str | None, styles: str = "") -> None:
-        """`value` is what uncalc calculated, for viewers that do not. Braces make an array formula."""
+        """Write a formula.
+
+        `value` is what uncalc calculated, for viewers that do not. Braces make an array formula.
+        """
         formula = f"{{={formula[1:]}" if formula.startswith("{") else f"={formula}"
         shown = DASH if value is None else printable(value) if isinstance(value, str) else value
         self.cells.write_formula(self._cell(place, styles), formula, self.book.format(styles), shown)
 
-    def link(self, cell: str, to: "Sheet", text: str) -> None:
+    def link(self, cell: str, to: "SheetWriter", text: str) -> None:
         self.cells.write_url(cell, f"internal:{to.at('A1')}", self.book.format("link"), text)
 
     def headings(self, row: int, texts: Sequence[str], numbers: Container[int], lines: int = 1) -> None:
@@ -119,7 +122,10 @@ class Sheet:
             self.text(f"{column_name(column)}{row}", text, f"heading {side}")
 
     def across(self, row: int, text: str) -> str:
-        """A whole row, made tall enough for this text. Merged cells do not grow by themselves."""
+        """Write text across the sheet.
+
+        A whole row, made tall enough for this text. Merged cells do not grow by themselves.
+        """
         self.cells.set_row(row - 1, min(409, _LINE_HEIGHT * math.ceil(len(text) / self.width or 1) + 2))
         return f"A{row}:{self.last_column}{row}"
 
@@ -135,7 +141,7 @@ class Sheet:
         )
 
     def highlight(self, cells: str, condition: str) -> None:
-        """`condition` is written for the first of the cells."""
+        """Add a conditional format. `condition` is written for the first of the cells."""
         look = self.book.file.add_format({"bg_color": "#FFD98A", "font_color": "#6B4300"})
         self.cells.conditional_format(
             cells.replace("$", ""), {"type": "formula", "criteria": f"={condition}", "format": look}
@@ -157,5 +163,5 @@ def printable(text: str) -> str:
 
 
 def when(condition: str, formula: str) -> str:
-    """The formula where the condition holds, and otherwise a dash."""
+    """Return the formula where the condition holds, and otherwise a dash."""
     return f'IF({condition},{formula},"{DASH}")'

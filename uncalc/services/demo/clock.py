@@ -10,7 +10,10 @@ from django.utils import timezone
 
 @contextmanager
 def days_ago(days: float) -> Iterator[None]:
-    """It holds for the whole process, so it is for a command and never for a server."""
+    """Set Django's clock back.
+
+    It holds for the whole process, so it is for a command and never for a server.
+    """
 
     class AnyDatetime(type):
         def __instancecheck__(cls, value: object) -> bool:

@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from uncalc.services.fields import Names
-from uncalc.tables.log.template import HEADINGS
+from uncalc.names import Names
+from uncalc.readers.log.template import HEADINGS
 
 FIRST_DAY = 3 * 365
 _DAYS_BETWEEN_BATCHES = 17
 
 
 @dataclass(frozen=True)
-class Test:
+class DemoField:
     """How one field of testing behaves. Standard deviations and recoveries are in percent."""
 
     names: Names
@@ -31,8 +31,8 @@ class Test:
     """So many days ago, matrix spikes began to recover less."""
 
 
-def batches(tests: Sequence[Test], today: date) -> Iterator[tuple[int, dict[str, object]]]:
-    """Every result, oldest first, with how many days ago it was analysed. The figures never change."""
+def batches(tests: Sequence[DemoField], today: date) -> Iterator[tuple[int, dict[str, object]]]:
+    """Yield every result, oldest first, with how many days ago it was analysed. The figures never change."""
     for days in range(FIRST_DAY, 0, -_DAYS_BETWEEN_BATCHES):
         for test in tests:
             shared = dict(zip(HEADINGS, test.names, strict=False))
@@ -41,7 +41,7 @@ def batches(tests: Sequence[Test], today: date) -> Iterator[tuple[int, dict[str,
                 yield days, {**shared, **row, "sample_id": f"{row['qc_type']}-{FIRST_DAY - days:04}"}
 
 
-def _batch(test: Test, days: int) -> Iterator[dict[str, object]]:
+def _batch(test: DemoField, days: int) -> Iterator[dict[str, object]]:
     chance = random.Random(f"{test.names} {days}")
     in_matrix = test.recovery - (22 if days < test.drops_after else 0)
     recoveries = (100, 100, (100 + test.recovery) / 2, in_matrix)

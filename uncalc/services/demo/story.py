@@ -9,21 +9,28 @@ from django.utils import timezone
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
-from uncalc.services import drafts, records, review, scope, watch
+from uncalc.names import Names
+from uncalc.services.catalogue.fields import get_or_create_field
 from uncalc.services.demo.clock import days_ago
-from uncalc.services.demo.results import Test, as_export, batches
-from uncalc.services.fields import Names, field_named
-from uncalc.services.log import drafting, importing
-from uncalc.services.log.loading import Period
-from uncalc.services.starters import starters_for
+from uncalc.services.demo.results import DemoField, as_export, batches
+from uncalc.services.drafts_from_log import drafting
+from uncalc.services.estimates import drafts, records
+from uncalc.services.estimates.starters import starters_for
+from uncalc.services.imports import importing
+from uncalc.services.monitoring import watch
+from uncalc.services.qc_results.result_set import Period
+from uncalc.services.review import workflow
+from uncalc.services.scope import field_settings
 
-COPPER = Test(("Copper", "Wastewater", "ICP-MS"), "µg/L", 50, (1.2, 1.7, 4, 7), 97, field_splits=True)
-ZINC = Test(("Zinc", "Wastewater", "ICP-MS"), "µg/L", 100, (1.5, 2, 5, 8), 102)
-LEAD = Test(("Lead", "Soil", "ICP-OES"), "mg/kg", 40, (1.5, 2.2, 6, 12), 91, field_splits=True)
-ARSENIC = Test(("Arsenic", "Soil", "ICP-OES"), "mg/kg", 20, (2, 2.5, 6, 11), 94)
-NITRATE = Test(("Nitrate", "Drinking water", "Ion chromatography"), "mg/L", 5, (0.8, 1.2, 2.2, 3.5), 99)
-MERCURY = Test(("Mercury", "Wastewater", "Cold-vapour AA"), "µg/L", 2, (2, 2.6, 5, 8), 96, drops_after=170)
-BENZENE = Test(("Benzene", "Groundwater", "GC-MS"), "µg/L", 10, (3, 4, 8, 12), 95)
+COPPER = DemoField(("Copper", "Wastewater", "ICP-MS"), "µg/L", 50, (1.2, 1.7, 4, 7), 97, field_splits=True)
+ZINC = DemoField(("Zinc", "Wastewater", "ICP-MS"), "µg/L", 100, (1.5, 2, 5, 8), 102)
+LEAD = DemoField(("Lead", "Soil", "ICP-OES"), "mg/kg", 40, (1.5, 2.2, 6, 12), 91, field_splits=True)
+ARSENIC = DemoField(("Arsenic", "Soil", "ICP-OES"), "mg/kg", 20, (2, 2.5, 6, 11), 94)
+NITRATE = DemoField(("Nitrate", "Drinking water", "Ion chromatography"), "mg/L", 5, (0.8, 1.2, 2.2, 3.5), 99)
+MERCURY = DemoField(
+    ("Mercury", "Wastewater", "Cold-vapour AA"), "µg/L", 2, (2, 2.6, 5, 8), 96, drops_after=170
+)
+BENZENE = DemoField(("Benzene", "Groundwater", "GC-MS"), "µg/L", 10, (3, 4, 8, 12), 95)
 TESTS = (COPPER, ZINC, LEAD, ARSENIC, NITRATE, MERCURY, BENZENE)
 
 CADMIUM = ("Cadmium", "Surface water", "Graphite-furnace AA")
@@ -58,8 +65,11 @@ _COMMENT = "Made up: the trap was replaced in this period. Please check the spik
 
 
 class Story:
-    def __init__(self, analyst: User, qa_manager: User, tell: Callable[[str], object]) -> None:
+    def __init__(
+        self, analyst: User, qa_manager: User, signature: str, tell: Callable[[str], object]
+    ) -> None:
         self.analyst, self.qa_manager, self.tell = analyst, qa_manager, tell
+        self.signature = signature
         self.unlogged = list(batches(TESTS, timezone.localdate()))
 
     def play(self) -> None:
@@ -80,7 +90,7 @@ class Story:
         yield 0, partial(self._import, 0)
 
     def _field(self, names: Names) -> FieldOfTesting:
-        return field_named(self.analyst, names)
+        return get_or_create_field(self.analyst, names)
 
     def _import(self, until: int) -> None:
         if rows := [row for days, row in self.unlogged if days > until]:
@@ -102,17 +112,23 @@ class Story:
     def _take_step(self, names: Names, step: str) -> None:
         estimate = Estimate.objects.filter(field=self._field(names)).latest("pk")
         if step == "submit":
-            review.submit(self.analyst, estimate.pk, estimate.version)
+            workflow.submit(self.analyst, estimate.pk, estimate.version)
         elif step == "return":
-            review.return_to_analyst(self.qa_manager, estimate.pk, estimate.version, _COMMENT)
+            workflow.return_to_analyst(self.qa_manager, estimate.pk, estimate.version, _COMMENT)
         else:
             self.tell(f"  {timezone.localdate()}  Issuing {estimate}: {estimate.field}")
-            seen = review.as_seen(estimate, records.in_force(estimate.field))
-            review.approve(self.qa_manager, estimate.pk, seen, _JUSTIFICATION if estimate.warnings else "")
+            seen = workflow.review_token(estimate, records.in_force(estimate.field))
+            workflow.approve(
+                self.qa_manager,
+                estimate.pk,
+                seen,
+                _JUSTIFICATION if estimate.warnings else "",
+                signature=self.signature,
+            )
 
     def _set_target(self, names: Names) -> None:
-        scope.set_target(self.qa_manager, self._field(names).pk, {"expanded": 25})
+        field_settings.set_target(self.qa_manager, self._field(names).pk, {"expanded": 25})
 
     def _replace_instrument(self, names: Names) -> None:
         description = "Made up: a new headspace sampler was installed."
-        scope.record_major_change(self.analyst, "instrument", description, [self._field(names).pk])
+        field_settings.record_major_change(self.analyst, "instrument", description, [self._field(names).pk])

@@ -5,7 +5,7 @@ from django.views.decorators.cache import never_cache
 from uncalc.errors import InputError
 from uncalc.forms.accounts import FirstAccountForm, show_problems
 from uncalc.models.accounts import User
-from uncalc.services import people
+from uncalc.services.accounts import people
 from uncalc.views.access import public
 from uncalc.views.accounts.passwords import sign_in_as, spent_link
 

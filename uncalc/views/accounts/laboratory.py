@@ -10,7 +10,7 @@ from uncalc.forms.accounts import show_problems
 from uncalc.forms.laboratory import LaboratoryForm
 from uncalc.models.accounts import Permission
 from uncalc.models.laboratory import Laboratory
-from uncalc.services import laboratory
+from uncalc.services.accounts import laboratory
 from uncalc.views.access import Request, allow
 
 

@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 from uncalc.errors import InputError
 from uncalc.forms.accounts import ChangePasswordForm, ChoosePasswordForm, show_problems
 from uncalc.models.accounts import Permission, User
-from uncalc.services import passwords
+from uncalc.services.accounts import passwords
 from uncalc.views.access import Request, allow, public
 
 
@@ -25,9 +25,8 @@ def change(request: Request) -> HttpResponse:
     form = ChangePasswordForm(request.user, request.POST or None)
     if form.is_valid():
         try:
-            if not passwords.confirm_password(request, request.user, form.cleaned_data["present"]):
-                raise InputError.at("present", passwords.refusal(request.user))
-            passwords.change(request.user, form.cleaned_data["password"])
+            signature = _sign(request, form.cleaned_data["present"])
+            passwords.change(request.user, form.cleaned_data["password"], signature=signature)
         except InputError as error:
             show_problems(form, error)
         else:
@@ -37,10 +36,17 @@ def change(request: Request) -> HttpResponse:
     return render(request, "accounts/change_password.html", {"form": form})
 
 
+def _sign(request: Request, present: str) -> str:
+    try:
+        return passwords.sign(request.user, present, request.META.get("REMOTE_ADDR"))
+    except InputError as error:
+        raise InputError.at("present", error.problems[0].message) from None
+
+
 @public
 @never_cache
 def choose(request: HttpRequest, pk: int, token: str) -> HttpResponse:
-    if not (person := passwords.invited(pk, token)):
+    if not (person := passwords.invited_user(pk, token)):
         return spent_link(request)
     form = ChoosePasswordForm(person, request.POST or None)
     if form.is_valid():

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from uncalc.errors import InputError
 from uncalc.forms.accounts import NewPersonForm, PersonForm, show_problems
 from uncalc.models.accounts import Permission, User
-from uncalc.services import laboratory, passwords, people
+from uncalc.services.accounts import laboratory, passwords, people
 from uncalc.views.access import Request, allow
 
 

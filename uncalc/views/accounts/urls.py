@@ -2,7 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from uncalc.views.access import public
-from uncalc.views.accounts import first_account, laboratory, passwords, people, sign_in
+from uncalc.views.accounts import first_account, laboratory, passwords, people, sign_in, tokens
 
 urlpatterns = [
     path("sign-in/", public(sign_in.SignInView.as_view()), name="sign-in"),
@@ -16,4 +16,6 @@ urlpatterns = [
     path("people/<int:pk>/reset/", people.reset, name="reset-password"),
     path("people/<int:pk>/unlock/", people.unlock, name="unlock-person"),
     path("laboratory/", laboratory.edit, name="laboratory"),
+    path("tokens/", tokens.index, name="tokens"),
+    path("tokens/<int:pk>/revoke/", tokens.revoke, name="revoke-token"),
 ]

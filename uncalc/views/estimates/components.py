@@ -6,16 +6,16 @@ from django.shortcuts import redirect, render
 from uncalc.forms.confidence import ConfidenceForm
 from uncalc.metrology.checks.reliability import expanded_range
 from uncalc.models.accounts import Permission
-from uncalc.services.estimates import open_estimate
+from uncalc.services.estimates.detail import get_detail
 from uncalc.services.permissions import require
 from uncalc.views.access import Request, allow
-from uncalc.views.estimates.showing import page_context, save_settings
+from uncalc.views.estimates.context import page_context, save_settings
 from uncalc.worksheets.worksheet import chooses_coverage
 
 
 @allow(Permission.READ)
 def components(request: Request, pk: int) -> HttpResponse:
-    opened = open_estimate(request.user, pk)
+    opened = get_detail(request.user, pk)
     if request.method == "POST":
         require(request.user, Permission.PREPARE)
         form = ConfidenceForm(request.POST)

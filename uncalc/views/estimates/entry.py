@@ -8,28 +8,30 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import ensure_csrf_cookie
 
-from uncalc.metrology.registry import method_named
+from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Estimate
+from uncalc.names import PARTS
 from uncalc.reports.raw_data import raw_data_context
-from uncalc.services import fields, typing_aids
-from uncalc.services.estimates import open_estimate
-from uncalc.services.starters import starters_for
+from uncalc.services.catalogue import fields
+from uncalc.services.estimates import data_entry
+from uncalc.services.estimates.detail import get_detail
+from uncalc.services.estimates.starters import starters_for
 from uncalc.views.access import Request, allow
 from uncalc.worksheets.entry import Entry
-from uncalc.worksheets.worksheet import worksheet_for
+from uncalc.worksheets.worksheet import get_worksheet
 
 
 @allow(Permission.PREPARE)
 @never_cache
 @ensure_csrf_cookie
 def new_estimate(request: Request, method: str) -> HttpResponse:
-    """Nothing is stored until the first save."""
+    """Show page 1 for a new estimate. Nothing is stored until the first save."""
     slug = request.GET.get("starter", "")
     starter = starters_for(method).get(slug)
     if slug and not starter:
         raise Http404("There is no such example.")
-    names = [request.GET.get(part, "") for part in fields.PARTS]
+    names = [request.GET.get(part, "") for part in PARTS]
     saving = {
         "version": None,
         "storage_key": ":".join(["new", method, slug, *names]),
@@ -44,9 +46,9 @@ def new_estimate(request: Request, method: str) -> HttpResponse:
 @never_cache
 @ensure_csrf_cookie
 def data(request: Request, pk: int) -> HttpResponse:
-    opened = open_estimate(request.user, pk)
+    opened = get_detail(request.user, pk)
     estimate = opened.estimate
-    context = {"opened": opened, "estimate": estimate, "method": method_named(estimate.method)}
+    context = {"opened": opened, "estimate": estimate, "method": get_method(estimate.method)}
     if not opened.editable:
         context |= raw_data_context(estimate.method, opened.entry, opened.evaluation)
         return render(request, "estimates/data.html", {**context, "storage_key": storage_key(estimate)})
@@ -59,7 +61,10 @@ def data(request: Request, pk: int) -> HttpResponse:
 
 
 def storage_key(estimate: Estimate) -> str:
-    """Where the browser keeps unsaved entries. The time tells apart two databases served at one address."""
+    """Return where the browser keeps unsaved entries.
+
+    The time tells apart two databases served at one address.
+    """
     return f"{estimate.pk}:{int(estimate.created_at.timestamp())}"
 
 
@@ -76,8 +81,8 @@ def _entry_page(
         **saving,
         "urls": {**saving["urls"], **aids, "origin": reverse("log-result", args=[0])},
         "entry": entry.model_dump(),
-        "names": dict(zip(fields.PARTS, names, strict=True)),
-        "feedback": typing_aids.feedback(method, entry),
+        "names": dict(zip(PARTS, names, strict=True)),
+        "feedback": data_entry.feedback(method, entry),
     }
-    more = {"method": method_named(method), "script": worksheet_for(method).script, "page": page}
+    more = {"method": get_method(method), "script": get_worksheet(method).script, "page": page}
     return render(request, "estimates/entry.html", {**context, **more, "known_names": fields.known_names()})

@@ -13,15 +13,16 @@ from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Estimate
-from uncalc.services import drafts, fields, typing_aids
+from uncalc.names import PARTS, Names
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.estimates import open_estimate
+from uncalc.services.estimates import data_entry, drafts
+from uncalc.services.estimates.detail import get_detail
 from uncalc.views.access import Request, allow
 from uncalc.views.estimates.entry import storage_key
+from uncalc.worksheets.cleanup import tidied, with_origins_of
 from uncalc.worksheets.entry import Entry
-from uncalc.worksheets.tidying import tidied, with_origins_of
 
-MOST_DIFFERENCES_SHOWN = 30
+MAX_DIFFERENCES_SHOWN = 30
 
 BodyT = TypeVar("BodyT", bound=BaseModel)
 
@@ -39,7 +40,7 @@ class _Body(BaseModel):
     version: int | None = None
 
     @property
-    def field_names(self) -> fields.Names:
+    def field_names(self) -> Names:
         return self.names.analyte, self.names.matrix, self.names.technology
 
 
@@ -65,7 +66,7 @@ def _json_view(view: Callable[..., dict[str, Any] | HttpResponse]) -> Callable[.
         try:
             answer = view(request, **arguments)
         except InputError as error:
-            names = {p.place: p.message for p in error.problems if p.place in fields.PARTS}
+            names = {p.place: p.message for p in error.problems if p.place in PARTS}
             return JsonResponse({"errors": error.messages, "names": names}, status=400)
         return answer if isinstance(answer, HttpResponse) else JsonResponse(answer)
 
@@ -74,13 +75,13 @@ def _json_view(view: Callable[..., dict[str, Any] | HttpResponse]) -> Callable[.
 
 @_json_view
 def feedback(request: Request, method: str) -> dict[str, Any]:
-    return typing_aids.feedback(method, _parsed(_Body, request.body).entry)
+    return data_entry.feedback(method, _parsed(_Body, request.body).entry)
 
 
 @_json_view
 def paste(request: Request, method: str) -> dict[str, Any]:
     body = _parsed(_Body, request.body)
-    return typing_aids.place_paste(method, body.entry, body.text)
+    return data_entry.place_paste(method, body.entry, body.text)
 
 
 @_json_view
@@ -90,7 +91,7 @@ def upload(request: Request, method: str) -> dict[str, Any]:
     if (file.size or 0) > limits.FILE_BYTES:
         raise InputError.at(str(file.name), f"is larger than the limit of {limits.FILE_BYTES // 1000**2} MB.")
     entry = _parsed(Entry, request.POST.get("entry", "{}"))
-    return typing_aids.place_upload(method, entry, file.read(), str(file.name))
+    return data_entry.place_upload(method, entry, file.read(), str(file.name))
 
 
 @_json_view
@@ -107,14 +108,14 @@ def save(request: Request, pk: int) -> dict[str, Any] | HttpResponse:
     try:
         return _saved(drafts.save_draft(request.user, pk, body.version or 0, body.field_names, body.entry))
     except ConflictError as error:
-        opened = open_estimate(request.user, pk)
+        opened = get_detail(request.user, pk)
         differences = drafts.differences(opened.estimate.method, opened.entry, tidied(body.entry))
-        names = zip(map(str.title, fields.PARTS), opened.names, body.field_names, strict=True)
+        names = zip(map(str.title, PARTS), opened.names, body.field_names, strict=True)
         differences[:0] = [(part, saved, typed) for part, saved, typed in names if saved != typed]
         conflict = {
             "errors": error.messages,
-            "differences": differences[:MOST_DIFFERENCES_SHOWN],
-            "more": len(differences[MOST_DIFFERENCES_SHOWN:]),
+            "differences": differences[:MAX_DIFFERENCES_SHOWN],
+            "more": len(differences[MAX_DIFFERENCES_SHOWN:]),
             "version": opened.estimate.version,
             "editable": opened.editable,
         }

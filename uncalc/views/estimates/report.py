@@ -6,16 +6,16 @@ from django.shortcuts import render
 from uncalc.errors import InputError, UnavailableError
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Status
-from uncalc.services.estimates import open_estimate
-from uncalc.services.reporting import report_pdf
+from uncalc.services.estimates.detail import get_detail
+from uncalc.services.review.pdf import report_pdf
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download, file_name
-from uncalc.views.estimates.showing import page_context
+from uncalc.views.estimates.context import page_context
 
 
 @allow(Permission.READ)
 def report(request: Request, pk: int) -> HttpResponse:
-    opened = open_estimate(request.user, pk)
+    opened = get_detail(request.user, pk)
     estimate = opened.estimate
     # The bytes of an issued report never change, so its name is the only place to say that it has lapsed.
     lapsed = estimate.status if estimate.status in (Status.SUPERSEDED, Status.WITHDRAWN) else ""

@@ -11,19 +11,19 @@ from uncalc.forms.sample import SampleForm
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.models.accounts import Permission
 from uncalc.reports.presentation import charts_of
-from uncalc.services.estimates import OpenEstimate, open_estimate
+from uncalc.services.estimates.detail import EstimateDetail, get_detail
+from uncalc.services.estimates.samples import with_sample
 from uncalc.services.permissions import require
-from uncalc.services.samples import with_sample
 from uncalc.views.access import Request, allow
 from uncalc.views.charts import chart_response
-from uncalc.views.estimates.showing import page_context, save_settings
+from uncalc.views.estimates.context import page_context, save_settings
 from uncalc.worksheets.common import limit_of
-from uncalc.worksheets.worksheet import worksheet_for
+from uncalc.worksheets.worksheet import get_worksheet
 
 
 @allow(Permission.READ)
 def result(request: Request, pk: int) -> HttpResponse:
-    opened = open_estimate(request.user, pk)
+    opened = get_detail(request.user, pk)
     if request.method == "POST":
         require(request.user, Permission.PREPARE)
         form, evaluation = _form(opened, request.POST), opened.evaluation
@@ -37,13 +37,16 @@ def result(request: Request, pk: int) -> HttpResponse:
 
 @allow(Permission.READ)
 def chart(request: Request, pk: int, name: str) -> HttpResponse:
-    _, evaluation = _asked(open_estimate(request.user, pk), request.GET)
+    _, evaluation = _asked(get_detail(request.user, pk), request.GET)
     return chart_response(charts_of(evaluation).get(name) if evaluation else None)
 
 
-def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
-    """A draft is not asked again for what its first page holds. A record takes any result it can."""
-    worksheet, settings = worksheet_for(opened.estimate.method), opened.entry.settings
+def _form(opened: EstimateDetail, data: QueryDict | None) -> SampleForm:
+    """Return page 3's form.
+
+    A draft is not asked again for what its first page holds. A record takes any result it can.
+    """
+    worksheet, settings = get_worksheet(opened.estimate.method), opened.entry.settings
     own = worksheet.layout(opened.entry).boxes
     if opened.editable:
         without = set(own) if worksheet.takes_result(opened.entry) else {*own, "result", "units"}
@@ -57,12 +60,12 @@ def _form(opened: OpenEstimate, data: QueryDict | None) -> SampleForm:
     return form
 
 
-def _applies(opened: OpenEstimate) -> bool:
+def _applies(opened: EstimateDetail) -> bool:
     return bool(opened.evaluation and opened.evaluation.method.apply)
 
 
-def _asked(opened: OpenEstimate, query: QueryDict) -> tuple[SampleForm, Evaluation[Any, Any] | None]:
-    """The form, and the evaluation for the sample in the address if there is one."""
+def _asked(opened: EstimateDetail, query: QueryDict) -> tuple[SampleForm, Evaluation[Any, Any] | None]:
+    """Return the form, and the evaluation for the sample in the address if there is one."""
     if opened.editable or "result" not in query or not opened.evaluation:
         return _form(opened, None), opened.evaluation
     form = _form(opened, query)

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from uncalc.forms.review import HistorySearchForm
 from uncalc.models.accounts import Permission
 from uncalc.models.history import HistoryEntry
-from uncalc.services import audit_trail
+from uncalc.services.review import audit_trail
 from uncalc.views.access import Request, allow
 
 ENTRIES_A_PAGE = 50

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from uncalc.forms.review import ReportFileForm
 from uncalc.models.accounts import Permission
-from uncalc.services import issued
+from uncalc.services.review import issued_reports
 from uncalc.views.access import Request, allow
 
 
@@ -16,7 +16,7 @@ def check(request: Request) -> HttpResponse:
     found = name = None
     if form.is_valid():
         file = form.cleaned_data["file"]
-        found, name = issued.recognise(request.user, file.read(), file.name), file.name
+        found, name = issued_reports.identify_report(request.user, file.read(), file.name), file.name
     return render(request, "review/check.html", {"form": form, "found": found, "name": name})
 
 
@@ -24,7 +24,7 @@ def check(request: Request) -> HttpResponse:
 def archive(request: Request) -> StreamingHttpResponse:
     name = f"uncertainty-reports-in-force-{timezone.localdate()}.zip"
     return StreamingHttpResponse(
-        issued.archive_in_force(request.user),
+        issued_reports.archive_in_force(request.user),
         content_type="application/zip",
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

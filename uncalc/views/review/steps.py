@@ -1,6 +1,7 @@
 """What the Review tab's buttons post to. A visit, as after signing in again, shows the tab."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -9,45 +10,47 @@ from django.shortcuts import redirect
 from django.views.decorators.debug import sensitive_post_parameters
 
 from uncalc.errors import InputError, UnavailableError
-from uncalc.forms.review import PasswordForm, sentences
+from uncalc.forms.review import PasswordForm, error_messages
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Estimate
-from uncalc.services import review
+from uncalc.services.review import workflow
 from uncalc.views.access import Request, allow
 from uncalc.views.review.tab import FORMS, review_page
 
 
 @allow(Permission.PREPARE)
 def submit(request: Request, pk: int) -> HttpResponse:
-    return _take(request, pk, "submit", review.submit, "{} is submitted for review.")
+    return _take(request, pk, "submit", workflow.submit, "{} is submitted for review.")
 
 
 @allow(Permission.PREPARE)
 def take_back(request: Request, pk: int) -> HttpResponse:
-    return _take(request, pk, "take_back", review.take_back, "{} is a draft again.")
+    return _take(request, pk, "take_back", workflow.take_back, "{} is a draft again.")
 
 
 @allow(Permission.REVIEW)
 def return_to_analyst(request: Request, pk: int) -> HttpResponse:
-    return _take(request, pk, "return", review.return_to_analyst, "{} is returned, with your comment.")
+    return _take(request, pk, "return", workflow.return_to_analyst, "{} is returned, with your comment.")
 
 
 @allow(Permission.REVIEW)
 @sensitive_post_parameters("password")
 def approve(request: Request, pk: int) -> HttpResponse:
-    return _take(request, pk, "approve", review.approve, "{} is approved and in force. Its report is issued.")
+    return _take(
+        request, pk, "approve", workflow.approve, "{} is approved and in force. Its report is issued."
+    )
 
 
 @allow(Permission.PREPARE)
 def withdraw(request: Request, pk: int) -> HttpResponse:
-    return _take(request, pk, "withdraw", review.withdraw, "{} is withdrawn.")
+    return _take(request, pk, "withdraw", workflow.withdraw, "{} is withdrawn.")
 
 
 @allow(Permission.PREPARE)
 def start_next(request: Request, pk: int) -> HttpResponse:
     if request.method != "POST":
         return redirect("estimate-review", pk)
-    draft = review.start_from(request.user, pk)
+    draft = workflow.start_from(request.user, pk)
     messages.info(request, f"{draft} starts as a copy. Replace its QC results with those of the new period.")
     return redirect("estimate-data", draft.pk)
 
@@ -56,7 +59,9 @@ def _take(request: Request, pk: int, step: str, service: Callable[..., Estimate]
     if request.method != "POST":
         return redirect("estimate-review", pk)
     form = FORMS[step](request.POST)
-    if form.confirmed(request, request.user) if isinstance(form, PasswordForm) else form.is_valid():
+    if isinstance(form, PasswordForm):
+        service = partial(service, signature=form.signature(request, request.user))
+    if form.is_valid():
         given: dict[str, Any] = form.cleaned_data
         arguments = [given[name] for name in ("version", "seen", "comment") if name in given]
         try:
@@ -66,4 +71,4 @@ def _take(request: Request, pk: int, step: str, service: Callable[..., Estimate]
         except UnavailableError as error:
             return review_page(request, pk, step, str(error).splitlines())
         return redirect("estimate-review", pk)
-    return review_page(request, pk, step, sentences(form))
+    return review_page(request, pk, step, error_messages(form))

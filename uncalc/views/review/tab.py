@@ -10,11 +10,11 @@ from uncalc.forms.review import ApproveForm, ReturnForm, StepForm, SubmitForm, W
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Status
 from uncalc.models.laboratory import Laboratory
-from uncalc.services.dossiers import Dossier
-from uncalc.services.estimates import open_estimate
-from uncalc.services.review import SUBMITTED, submitted_by
+from uncalc.services.estimates.detail import get_detail
+from uncalc.services.review.context import ReviewContext
+from uncalc.services.review.workflow import SUBMITTED, submitted_by
 from uncalc.views.access import Request, allow
-from uncalc.views.estimates.showing import page_context
+from uncalc.views.estimates.context import page_context
 
 HISTORY_PAGE = 25
 FORMS: dict[str, type[Form]] = {
@@ -33,37 +33,42 @@ def review(request: Request, pk: int) -> HttpResponse:
 
 
 def review_page(request: Request, pk: int, step: str = "", errors: list[str] | None = None) -> HttpResponse:
-    """After a refused `step`, the page shows the estimate as it now is, and keeps the comment typed."""
-    opened = open_estimate(request.user, pk)
-    estimate, dossier = opened.estimate, Dossier(request.user, opened)
+    """Render the Review tab.
+
+    After a refused `step`, the page shows the estimate as it now is, and keeps the comment typed.
+    """
+    opened = get_detail(request.user, pk)
+    estimate, review_context = opened.estimate, ReviewContext(request.user, opened)
     typed = request.POST.get("comment", "")
-    shown = {"version": estimate.version, "seen": dossier.seen}
+    shown = {"version": estimate.version, "seen": review_context.seen}
     forms = {
         name: form(auto_id=f"{name}-%s", initial={**shown, "comment": typed if name == step else ""})
         for name, form in FORMS.items()
     }
-    if dossier.warnings and isinstance(forms["approve"], ApproveForm):
+    if review_context.warnings and isinstance(forms["approve"], ApproveForm):
         forms["approve"].ask_for_justification()
-    offered = _offered(request, dossier)
+    offered = _offered(request, review_context)
     context = {
-        "dossier": dossier,
+        "review_context": review_context,
         "forms": {name: forms[name] for name in offered},
         "step": step,
         "errors": errors,
         "unplaced_comment": typed if step not in offered else "",
-        "submission": estimate.history.filter(action=SUBMITTED).first(),
+        "submission": estimate.history.of(SUBMITTED).first(),
         "page": Paginator(estimate.history.order_by("-id"), HISTORY_PAGE).get_page(request.GET.get("page")),
     }
     return render(request, "review/tab.html", {**page_context(opened, opened.evaluation), **context})
 
 
-def _offered(request: Request, dossier: Dossier) -> list[str]:
-    user, estimate = request.user, dossier.opened.estimate
+def _offered(request: Request, review_context: ReviewContext) -> list[str]:
+    user, estimate = request.user, review_context.opened.estimate
     prepares, reviews = user.may(Permission.PREPARE), user.may(Permission.REVIEW)
     if estimate.status == Status.DRAFT:
-        possible = {"submit": prepares and not dossier.obstacles, "withdraw": prepares}
+        possible = {"submit": prepares and not review_context.obstacles, "withdraw": prepares}
     elif estimate.status == Status.SUBMITTED:
-        barred = bool(dossier.obstacles) or (dossier.own_work and not Laboratory.current().self_approval)
+        barred = bool(review_context.obstacles) or (
+            review_context.own_work and not Laboratory.current().self_approval
+        )
         possible = {
             "approve": reviews and not barred,
             "return": reviews,

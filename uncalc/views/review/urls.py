@@ -17,5 +17,5 @@ urlpatterns = [
     path("reports/check/", issued.check, name="verify-report"),
     path("reports/in-force.zip", issued.archive, name="reports-archive"),
     # What the pages load for themselves. These are not for other programs.
-    path("page/review/batch/", queues.carry_on, name="review-batch"),
+    path("page/review/batch/", queues.continue_batch, name="review-batch"),
 ]

@@ -10,8 +10,8 @@ from uncalc.errors import UnavailableError
 from uncalc.models.accounts import Permission
 from uncalc.reports import annual_review as tables
 from uncalc.reports import tabular
-from uncalc.services.annual_review import DUE_SOON_DAYS, AnnualReview, Selection
-from uncalc.services.reporting import letterhead
+from uncalc.services.review.pdf import letterhead
+from uncalc.services.scope.annual_review import DUE_SOON_DAYS, AnnualReview, ReviewFilter
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download
 
@@ -30,9 +30,9 @@ ORDERS = {
 }
 
 
-def _selection(request: Request) -> Selection:
+def _selection(request: Request) -> ReviewFilter:
     show, order = request.GET.get("show", ""), request.GET.get("order", "")
-    return Selection(
+    return ReviewFilter(
         request.GET.get("q", "").replace("\0", "").strip()[:200],
         show if show in SHOWS else "",
         order if order in ORDERS else "urgency",
@@ -59,7 +59,7 @@ def annual_review(request: Request) -> HttpResponse:
 
 @allow(Permission.READ)
 def export(request: Request, suffix: str) -> HttpResponse:
-    """What the page lists, on all its pages."""
+    """Export what the page lists, on all its pages."""
     review, selection = AnnualReview(request.user), _selection(request)
     standings = review.standings(review.select(selection))
     name = f"annual-review-{timezone.localdate()}.{suffix}"

@@ -11,26 +11,26 @@ from django.utils.http import urlencode
 
 from uncalc.errors import InputError
 from uncalc.forms.scope import NamesForm, ScopeForm, TargetForm
-from uncalc.metrology.registry import method_named
+from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission
-from uncalc.services import scope
-from uncalc.services.annual_review import AnnualReview
-from uncalc.services.estimates import visible_to
-from uncalc.services.fields import PARTS
+from uncalc.names import PARTS
+from uncalc.services.estimates.detail import visible_to
+from uncalc.services.scope import field_settings
+from uncalc.services.scope.annual_review import AnnualReview
 from uncalc.views.access import Request, allow
 from uncalc.worksheets.entry import as_text
 
 
 @allow(Permission.READ)
 def field(request: Request, pk: int) -> HttpResponse:
-    found = scope.field_for(request.user, pk)
+    found = field_settings.field_for(request.user, pk)
     [standing] = AnnualReview(request.user).standings([pk])
     estimates = visible_to(request.user).filter(field=found).order_by("-pk")
     context = {
         "field": found,
         "standing": standing,
-        "rows": [(estimate, method_named(estimate.method)) for estimate in estimates],
-        "target": scope.target_text(found.target),
+        "rows": [(estimate, get_method(estimate.method)) for estimate in estimates],
+        "target": field_settings.target_text(found.target),
         "changes": found.major_changes.select_related("recorded_by"),
         "names": urlencode(dict(zip(PARTS, found.names, strict=True))),
     }
@@ -38,8 +38,8 @@ def field(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Permission.REVIEW)
-def field_settings(request: Request, pk: int) -> HttpResponse:
-    user, found = request.user, scope.field_for(request.user, pk)
+def edit_settings(request: Request, pk: int) -> HttpResponse:
+    user, found = request.user, field_settings.field_for(request.user, pk)
     posted = request.POST.get("form")
 
     def data(name: str) -> Any:
@@ -53,14 +53,14 @@ def field_settings(request: Request, pk: int) -> HttpResponse:
     )
     in_scope = ScopeForm(data("scope"), initial={"retired": not found.retired})
     saves: list[tuple[forms.Form, Callable[[dict[str, Any]], None]]] = [
-        (target, lambda given: scope.set_target(user, pk, target.target())),
+        (target, lambda given: field_settings.set_target(user, pk, target.target())),
         (
             names,
-            lambda given: scope.rename(
+            lambda given: field_settings.rename(
                 user, pk, _three(given["seen"]), _three([given[part] for part in PARTS])
             ),
         ),
-        (in_scope, lambda given: scope.set_retired(user, pk, given["retired"], given["reason"])),
+        (in_scope, lambda given: field_settings.set_retired(user, pk, given["retired"], given["reason"])),
     ]
     for form, save in saves:
         if form.is_valid():

@@ -11,13 +11,16 @@ from uncalc.forms.scope import MajorChangeForm
 from uncalc.models.accounts import Permission
 from uncalc.models.changes import MajorChange
 from uncalc.models.fields import FieldOfTesting, Technology
-from uncalc.services import scope
+from uncalc.services.scope import field_settings
 from uncalc.views.access import Request, allow
 
 
 @allow(Permission.PREPARE)
 def major_change(request: Request) -> HttpResponse:
-    """A change usually touches a whole technology, so that is what is ticked, or else the one field given."""
+    """Record a major change.
+
+    A change usually touches a whole technology, so that is what is ticked, or else the one field given.
+    """
     given = request.POST if request.method == "POST" else request.GET
     ticked = {
         key: {int(pk) for pk in given.getlist(key) if pk.isdecimal() and len(pk) < 10}
@@ -29,7 +32,7 @@ def major_change(request: Request) -> HttpResponse:
         of_technologies = FieldOfTesting.objects.filter(technology__in=ticked["technology"], retired=False)
         ids = {field.pk for field in fields} | set(of_technologies.values_list("pk", flat=True))
         try:
-            scope.record_major_change(
+            field_settings.record_major_change(
                 request.user, form.cleaned_data["kind"], form.cleaned_data["description"], ids
             )
         except InputError as error:

@@ -1,12 +1,11 @@
 from django.urls import path
 
-from uncalc.views.scope import annual_review, field, major_change, side_by_side
+from uncalc.views.scope import annual_review, field, major_change
 
 urlpatterns = [
     path("review/annual/", annual_review.annual_review, name="annual-review"),
     path("review/annual.<slug:suffix>", annual_review.export, name="annual-review-export"),
     path("review/major-change/", major_change.major_change, name="major-change"),
     path("fields/<int:pk>/", field.field, name="field"),
-    path("fields/<int:pk>/methods/", side_by_side.methods, name="side-by-side"),
-    path("fields/<int:pk>/settings/", field.field_settings, name="field-settings"),
+    path("fields/<int:pk>/settings/", field.edit_settings, name="field-settings"),
 ]

@@ -1,1 +1,1 @@
-"""The software's validation, and an estimate as a workbook."""
+"""The validation of the software."""

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_safe
 
 from uncalc.errors import UnavailableError
 from uncalc.models.accounts import Permission
-from uncalc.services.reporting import letterhead
-from uncalc.services.validation.running import validate, validation_pdf
+from uncalc.services.review.pdf import letterhead
+from uncalc.services.standalone.validation.report import validate, validation_pdf
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download
 

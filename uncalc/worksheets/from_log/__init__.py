@@ -1,4 +1,4 @@
 """Filling a worksheet from the QC log.
 
-A method that the log can feed has a module of its name here, which defines DRAFTER.
+A method that the log can feed declares a module `from_log`, which defines DRAFTER.
 """

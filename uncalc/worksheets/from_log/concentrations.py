@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from uncalc.tables import units
-from uncalc.tables.log.codes import OF_OWN_MATRIX
-from uncalc.tables.log.fields import Field
-from uncalc.tables.table import Floats, Indices
-from uncalc.worksheets.from_log.drafter import Taken, cells, kind_name, positions
+from uncalc.readers import units
+from uncalc.readers.log.codes import OF_OWN_MATRIX
+from uncalc.readers.log.fields import FieldResults
+from uncalc.readers.table import Floats, Indices
+from uncalc.worksheets.from_log.drafter import SelectedSeries, cells, kind_name, positions
 
 
-class InOneUnit:
-    """A field's results in its samples' usual units. Those that cannot be converted are not taken."""
+class ConvertedResults:
+    """A field's results in its samples' usual units. Those that cannot be converted are left out."""
 
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: FieldResults) -> None:
         self.field, self.results = field, field.results
         self.remarks: list[str] = []
 
@@ -45,12 +45,15 @@ class InOneUnit:
         fits = np.isfinite(self.factors(at)) | self.results.non_detect[at]
         if others := self.used(at[~fits]):
             self.remarks.append(
-                f"{kind_name(kind)}: {others} not taken, being in other units than {self.units}."
+                f"{kind_name(kind)}: {others} left out, being in other units than {self.units}."
             )
         return at[fits]
 
-    def one_material(self, *kinds: str) -> tuple[Taken, float] | None:
-        """The results at the true value that has most, and that value. Other levels are other materials."""
+    def one_material(self, *kinds: str) -> tuple[SelectedSeries, float] | None:
+        """Return the results at the true value that has most, and that value.
+
+        Other levels are other materials.
+        """
         best: tuple[int, str, Indices, float] | None = None
         for kind in kinds:
             at = self._convertible(
@@ -72,20 +75,22 @@ class InOneUnit:
             self.remarks.append(
                 f"{kind_name(kind)}: the {count} of {every} with a true value of {level:g} were taken."
             )
-        return Taken("results", at, [cells(self.recovered(at) * self.factors(at))]), level
+        return SelectedSeries("results", at, [cells(self.recovered(at) * self.factors(at))]), level
 
     def recovered(self, at: Indices) -> Floats:
         return self.results.reference[at] * self.results.recovery[at] / 100
 
-    def blanks(self) -> Taken:
+    def blanks(self) -> SelectedSeries:
         at = positions(self.field, "blank")
         at = self._convertible(
             "blank", at[np.isfinite(self.results.result[at]) | self.results.non_detect[at]]
         )
         texts = cells(self.results.result[at] * self.factors(at))
-        return Taken("results", at, [["ND" if text == "nan" else text for text in texts]])
+        return SelectedSeries("results", at, [["ND" if text == "nan" else text for text in texts]])
 
-    def duplicates(self) -> Taken:
+    def duplicates(self) -> SelectedSeries:
         first, second = self.results.parent, self.results.result
         at = self._convertible("lab_duplicate", positions(self.field, "lab_duplicate", first, second))
-        return Taken("pairs", at, [cells(figure[at] * self.factors(at)) for figure in (first, second)])
+        return SelectedSeries(
+            "pairs", at, [cells(figure[at] * self.factors(at)) for figure in (first, second)]
+        )

@@ -3,20 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from uncalc.metrology.registry import NAMES
-from uncalc.tables.log.codes import KIND_NAMES, Kind
-from uncalc.tables.log.fields import Field
-from uncalc.tables.table import Floats, Indices
+from uncalc.metrology.registry import NAMES, has_module, method_module
+from uncalc.readers.log.codes import KIND_NAMES, Kind
+from uncalc.readers.log.fields import FieldResults
+from uncalc.readers.table import Floats, Indices
 
 
 @dataclass(frozen=True)
-class Taken:
+class SelectedSeries:
     """A series of a worksheet."""
 
     form: str
@@ -27,11 +25,9 @@ class Taken:
 
 
 @dataclass(frozen=True)
-class Filling:
-    series: dict[str, Taken]
+class DraftData:
+    series: dict[str, SelectedSeries]
     settings: dict[str, str] = field(default_factory=dict)
-    document: dict[str, Any] | None = None
-    """The method's keys of the input document, if they are known. Reading the worksheet takes longer."""
     remarks: list[str] = field(default_factory=list)
     """What was chosen or assumed, for the draft's history."""
 
@@ -40,18 +36,19 @@ class Filling:
 class Drafter:
     kinds: tuple[str, ...]
     """The kinds of result that it can use."""
-    fill: Callable[[Field], Filling]
+    fill: Callable[[FieldResults], DraftData]
     """Raises InputError, saying what the field lacks."""
 
 
 @cache
 def drafters() -> dict[str, Drafter]:
-    modules = {name: f"{__package__}.{name}" for name in NAMES}
-    return {name: import_module(module).DRAFTER for name, module in modules.items() if find_spec(module)}
+    return {name: method_module(name, "from_log").DRAFTER for name in NAMES if has_module(name, "from_log")}
 
 
-def positions(field: Field, kind: str, *needed: Floats) -> Indices:
-    """A kind's results that have these figures, oldest first, with those that are left out for a reason."""
+def positions(field: FieldResults, kind: str, *needed: Floats) -> Indices:
+    """Return a kind's results that have these figures, oldest first, with those that are left out for a
+    reason.
+    """
     at = field.series.get(kind, np.zeros(0, np.int64))
     if kind in field.left_out:
         reasoned = [each for each in field.left_out[kind].tolist() if field.results.left_out[each]]
@@ -66,7 +63,7 @@ def kind_name(kind: str) -> str:
 
 
 def cells(values: Floats) -> list[str]:
-    """To ten digits, which drops binary residue and nothing that was measured."""
+    """Return figures as cells, to ten digits, which drops binary residue and nothing that was measured."""
     listed = (values + 0.0).tolist()
     if listed and listed.count(listed[0]) == len(listed):
         return [f"{listed[0]:.10g}"] * len(listed)

@@ -1,0 +1,63 @@
+import datetime as dt
+
+import pytest
+
+from tests.readers.files import own_log, own_row
+from uncalc.readers.log.fields import group_fields
+from uncalc.readers.log.results import ResultRow, Results
+
+ROWS = [
+    own_row("LCS", 9, 10, matrix="WQ", date="2024-03-01 09:00"),
+    own_row("LCS", 8, 10, matrix="SQ", date="2024-01-01", analyte="COPPER "),
+    own_row("MS", 12, 10, 1, matrix="Soil", date="2024-02-01"),
+    own_row("MS", 60, 10, 50, matrix="Soil", date="2024-02-01"),
+    own_row("FD", 2, "", 3, matrix="Water", date="2024-02-01"),
+    own_row("LCS", 7, 10, matrix="WQ", analyte="Zinc"),
+]
+
+
+def series_of(results, **choices):
+    return {(f.analyte, f.matrix): f.nested_series() for f in group_fields(results, **choices)}
+
+
+def test_clean_qc_serves_every_matrix_fresh_or_stored():
+    results = own_log(*ROWS).results
+    expected = {
+        ("Copper", "Soil"): {"LCS": {"recoveries": [80, 90]}, "MIS": {"recoveries": [110]}},
+        ("Copper", "Water"): {"LCS": {"recoveries": [80, 90]}, "FDS": {"pairs": [[3, 2]]}},
+        ("Zinc", "WQ"): {"LCS": {"recoveries": [70]}},
+    }
+    assert series_of(results) == expected
+    assert series_of(Results.from_records(map(tuple, results.records()))) == expected
+
+
+@pytest.mark.parametrize(
+    ("choices", "recoveries"),
+    [
+        ({"latest": 1}, [90]),
+        ({"end": dt.date(2024, 3, 1)}, [80, 90]),
+        ({"end": dt.date(2024, 2, 29)}, [80]),
+        ({"start": dt.date(2024, 1, 2)}, [90]),
+    ],
+)
+def test_choosing_results(choices, recoveries):
+    assert series_of(own_log(*ROWS).results, **choices)["Copper", "Soil"]["LCS"]["recoveries"] == recoveries
+
+
+def test_a_swamped_spike_can_be_put_back():
+    stored = [record._replace(left_out="") for record in own_log(*ROWS).results.records()]
+    assert series_of(Results.from_records(stored))["Copper", "Soil"]["MIS"]["recoveries"] == [110, 100]
+
+
+def test_a_surrogate_serves_the_analytes_of_its_method():
+    stored = [
+        ResultRow("Benzene", "WQ", "8260", "LCS", recovery=99),
+        ResultRow("Toluene-d8", "Soil", "8260", "MIS", recovery=91, surrogate=True),
+    ]
+    expected = {"LCS": {"recoveries": [99]}, "MIS": {"recoveries": [91]}}
+    assert series_of(Results.from_records(stored)) == {("Benzene", "Soil"): expected}
+
+
+def test_a_field_with_only_blanks_says_what_it_lacks():
+    (field,) = group_fields(own_log(own_row("MB", 0.002), own_row("MB", 3, units="ug/l")).results)
+    assert "0 LCS and 0 MIS" in field.lacks

@@ -1,0 +1,3 @@
+"""Bottom-up budgets."""
+
+POSITION = 70

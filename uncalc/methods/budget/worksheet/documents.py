@@ -1,0 +1,91 @@
+"""From a budget's entry to its input document, and back."""
+
+from typing import Any
+
+from uncalc import limits
+from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetSource, MonteCarlo
+from uncalc.methods.budget.calculation.sources import kind_of
+from uncalc.methods.budget.worksheet.layout import CORRELATIONS, sample_key, source_keys
+from uncalc.worksheets.entry import Entry, SeriesEntry, as_text, series_of
+from uncalc.worksheets.entry_reader import EntryReader
+
+_MIN_ROWS = {
+    "readings": (2, "Enter two or more readings."),
+    "calibration": (3, "Enter three or more standards."),
+}
+_MAX_SEED = 10**15
+
+
+def source_document(reader: EntryReader, key: str) -> dict[str, Any]:
+    document, form = dict(reader.figures(key)), reader.form(key).key
+    if document.pop("use", None) == "listed":
+        document["sensitivity"] = 0
+    if form == "readings":
+        document["readings"] = reader.column(key)
+    elif form == "calibration":
+        x, y, readings = reader.column(key, 0), reader.column(key, 1), reader.column(sample_key(key))
+        document["calibration"] = {"x": x, "y": y, "readings": readings}
+    return document
+
+
+def build(reader: EntryReader) -> dict[str, Any]:
+    keys = [key for key in source_keys(reader.entry) if reader.has(key) or _has_sample(reader, key)]
+    if not keys:
+        reader.faults.append(reader.fault("Add a source, and give its figures."))
+    if len(keys) > limits.BUDGET_SOURCES:
+        message = f"There are {len(keys)} sources; the limit is {limits.BUDGET_SOURCES}."
+        reader.faults.append(reader.fault(message))
+    for position, key in enumerate(keys):
+        _locate(reader, f"sources.{position}", key)
+        fewest, message = _MIN_ROWS.get(reader.form(key).key, (0, ""))
+        if len(reader.rows(key)) < fewest:
+            reader.faults.append(reader.fault(message, key))
+        elif reader.form(key).key == "calibration" and not _has_sample(reader, key):
+            reader.faults.append(reader.fault("Enter the sample's readings.", sample_key(key), 0))
+    document: dict[str, Any] = {"sources": [source_document(reader, key) for key in keys]}
+    if reader.settings["model"]:
+        document["model"] = reader.settings["model"]
+    if pairs := [row.values for row in reader.rows(CORRELATIONS)]:
+        document["correlations"] = [{"between": [first, second], "r": r} for first, second, r in pairs]
+    if reader.settings["trials"] != "none":
+        seed = reader.settings["seed"]
+        if not (0 <= seed <= _MAX_SEED and seed == int(seed)):
+            reader.faults.append(reader.fault("Give a whole number of up to 15 digits.", key="seed"))
+        document["monte_carlo"] = {"trials": int(reader.settings["trials"]), "seed": int(seed)}
+    return document
+
+
+def _has_sample(reader: EntryReader, key: str) -> bool:
+    return reader.form(key).key == "calibration" and reader.has(sample_key(key))
+
+
+def _locate(reader: EntryReader, path: str, key: str) -> None:
+    reader.locate(path, key)
+    reader.locate(f"{path}.readings", key, 0)
+    reader.locate(f"{path}.calibration.x", key, 0)
+    reader.locate(f"{path}.calibration.y", key, 1)
+    reader.locate(f"{path}.calibration.readings", sample_key(key), 0)
+
+
+def entry_from(given: BudgetInput) -> Entry:
+    series: dict[str, SeriesEntry] = {}
+    for number, source in enumerate(given.sources, 1):
+        series[f"s{number}"] = _series(source, equation=given.model is not None)
+        if source.calibration:
+            series[sample_key(f"s{number}")] = series_of("readings", zip(source.calibration.readings))
+    if given.correlations:
+        series[CORRELATIONS] = series_of("pairs", [(*each.between, each.r) for each in given.correlations])
+    settings = {"model": given.model} if given.model else {}
+    if given.monte_carlo:
+        settings |= {key: as_text(getattr(given.monte_carlo, key)) for key in MonteCarlo.model_fields}
+    return Entry(settings=settings, series=series)
+
+
+def _series(source: BudgetSource, *, equation: bool) -> SeriesEntry:
+    figures = source.model_dump(exclude={"readings", "calibration"})
+    if equation and figures.pop("sensitivity") == 0:
+        figures["use"] = "listed"
+    kind = kind_of(source, "")
+    if curve := source.calibration:
+        return series_of(kind, zip(curve.x, curve.y, strict=True), **figures)
+    return series_of(kind, zip(source.readings or []), **figures)

@@ -1,0 +1,4 @@
+"""CCIL's protocol: uncertainty as a function of concentration."""
+
+POSITION = 20
+OPTIONAL_MODULES = ("from_log",)

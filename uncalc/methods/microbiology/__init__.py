@@ -1,0 +1,3 @@
+"""Colony counts."""
+
+POSITION = 40

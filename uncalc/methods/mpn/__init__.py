@@ -1,0 +1,3 @@
+"""The most probable number."""
+
+POSITION = 50

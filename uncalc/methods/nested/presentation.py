@@ -1,0 +1,122 @@
+"""How a nested estimate is shown."""
+
+from functools import partial
+from typing import Any
+
+from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
+from uncalc.methods.nested.calculation.arithmetic import steps
+from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out
+from uncalc.methods.nested.calculation.reliability import component_evidence
+from uncalc.methods.nested.calculation.series import summarise_all
+from uncalc.methods.nested.calculation.terms import LABORATORY
+from uncalc.methods.nested.charts import histograms, partitioning
+from uncalc.metrology.checks.control_chart import control_chart
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.reports import phrases
+from uncalc.reports.charts.control import control_charts, findings
+from uncalc.reports.charts.drawing import Chart
+from uncalc.reports.presentation import Figure, Presentation, Scatter, SpikeSeries, TitledBackTest
+
+Nested = Evaluation[NestedInput, NestedOutput]
+
+
+def _context(evaluation: Nested) -> dict[str, Any]:
+    output = evaluation.output
+    shown = {
+        name: part for name, part in output.components.items() if name != "SSE" or part.standard is not None
+    }
+    return {
+        "components": [
+            {
+                "term": TERMS[name],
+                "part": part,
+                "series": TERMS[part.series],
+                "of": output.series[part.series],
+            }
+            for name, part in shown.items()
+        ],
+        "indistinct": [
+            name for name, evidence in component_evidence(output).items() if not evidence.distinct
+        ],
+        "series": [(TERMS[name], figures) for name, figures in output.series.items() if figures.n],
+        "factors": [
+            {"name": name, "factor": 100 / p.recovery}
+            for name, p in shown.items()
+            if p.routine and p.recovery
+        ],
+        "samples_sampling": any(not line.routine and line.sensitivity for line in output.budget),
+        "correction_factor": 100 / output.recovery,
+        "control_findings": lambda: _control_findings(evaluation),
+        "steps": lambda: steps(evaluation.input, output),
+    }
+
+
+def _charts(evaluation: Nested) -> dict[str, Chart]:
+    charts = {"partitioning": partitioning(evaluation.output)}
+    summaries = summarise_all(evaluation.input)
+    if series := {name: s for name, s in summaries.items() if s.deviations and s.unused != "all_zero"}:
+        charts["histograms"] = histograms(series)
+    if plotted := _plotted(evaluation):
+        charts["control"] = control_charts(plotted, grubbs_risk=evaluation.input.grubbs_risk)
+    return charts
+
+
+def _plotted(evaluation: Nested) -> dict[str, list[float]]:
+    summaries = summarise_all(evaluation.input)
+    return {
+        f"{name}, {TERMS[name].short.lower()}": summaries[name].deviations
+        for name in LABORATORY
+        if summaries[name].in_use and summaries[name].deviations
+    }
+
+
+def _control_findings(evaluation: Nested) -> dict[str, list[str]]:
+    risk = evaluation.input.grubbs_risk
+    return {
+        title: findings(control_chart(values, grubbs_risk=risk))
+        for title, values in _plotted(evaluation).items()
+    }
+
+
+def _figures(evaluation: Nested) -> list[Figure]:
+    output = evaluation.output
+    return [
+        *(Figure(f"{TERMS[name].name} ({name})", part.standard) for name, part in output.components.items()),
+        Figure("Combined standard uncertainty", output.standard),
+        Figure("Expanded uncertainty", output.expanded),
+        Figure("Systematic error (bias)", output.bias),
+    ]
+
+
+def _scatters(evaluation: Nested) -> list[Scatter]:
+    return [
+        Scatter(f"{TERMS[name].name} ({name})", series.n, series.sd, series.bias)
+        for name in LABORATORY
+        if (series := evaluation.output.series[name]).in_use and series.sd is not None
+    ]
+
+
+def _left_out(evaluation: Nested) -> TitledBackTest | None:
+    test = leave_one_out(evaluation.input, evaluation.output)
+    kind = TERMS[evaluation.output.prediction.series].short.lower()
+    return TitledBackTest(f"Each {kind}, against the estimate made without it", test) if test else None
+
+
+def _spikes(evaluation: Nested) -> SpikeSeries:
+    output = evaluation.output
+    name = output.prediction.series
+    series = output.series[name]
+    return SpikeSeries(
+        name, Scatter(name, series.n, series.sd or 0, series.bias), partial(later_spikes, output)
+    )
+
+
+PRESENTATION = Presentation(
+    left_out=_left_out,
+    spikes=_spikes,
+    headline=phrases.expanded_headline,
+    figures=_figures,
+    scatters=_scatters,
+    charts=_charts,
+    context=_context,
+)

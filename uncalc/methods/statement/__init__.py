@@ -1,0 +1,3 @@
+"""A statement for a test that gets no estimate."""
+
+POSITION = 80

@@ -1,0 +1,3 @@
+"""Toxicity tests."""
+
+POSITION = 60

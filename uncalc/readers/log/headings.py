@@ -1,0 +1,185 @@
+"""What each column of a log is for, and the headings that laboratories give it, the surest first."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from uncalc.readers import units
+from uncalc.readers.names import squeezed, words
+
+
+class ColumnRole(NamedTuple):
+    label: str
+    synonyms: str
+    pattern: str = ""
+    """Tried on the heading's words where no synonym fits."""
+
+
+ROLES = {
+    "analyte": ColumnRole(
+        "Analyte",
+        "analyte, analyte name, chemical name, parameter name, parameter, param, param name, component, "
+        "component name, compound, compound name, constituent, characteristic name, determinand, element, "
+        "chemical, substance, measurand, parlabel, analyt, analito, parametre",
+    ),
+    "matrix": ColumnRole(
+        "Matrix",
+        "matrix, sample matrix code, sample matrix, matrix code, matrix name, matrix id, matrix type, "
+        "lab matrix code, lab matrix, medium, media, activity media name, matrice, matriz",
+    ),
+    "technology": ColumnRole(
+        "Technology or method",
+        "technology, lab anl method name, analytical method, analysis method, analytic method, test method, "
+        "method, method name, method code, method id, method number, method reference, anl method, anmcode, "
+        "lab method, technique, test code, test no, analysis, test, test name, "
+        "result analytical method method identifier, methode, metodo",
+    ),
+    "qc_type": ColumnRole(
+        "Type code",
+        "qc type, qc code, qc type code, qc sample type, qa qc type, qa type, sample type code, sample type, "
+        "samp type, smp type, sacode, type, qc, qc name, qc sample, control type, kind, "
+        "activity type code, probenart",
+    ),
+    "date": ColumnRole(
+        "Date of analysis",
+        "analysis date time, analysis date, date analyzed, date analysed, analyzed date, analysed date, "
+        "date time analyzed, date of analysis, analyzed, analysed, analyzed on, analysed on, run date time, "
+        "run date, date run, anal date, ana date, anl date, test date, date tested, date, date time, "
+        "analysis start date, timestamp, datum, fecha",
+        r"(?=.*\b(?:analy\w+|run|acq\w+)\b).*\bdate",
+    ),
+    "time": ColumnRole(
+        "Time of analysis",
+        "analysis time, time analyzed, time analysed, analyzed time, time of analysis, run time, anal time, "
+        "ana time, anl time, time, zeit, uhrzeit",
+    ),
+    "result": ColumnRole(
+        "Result",
+        "result, result value, final result, numeric result, reported result, analytical result, qc result, "
+        "measured, measured value, measured concentration, measured conc, found, amount found, observed, "
+        "observed value, final conc, final val, concentration, conc, value, parval, sample result, messwert, "
+        "result measure value, ergebnis, resultat, resultado",
+    ),
+    "reference": ColumnRole(
+        "True value",
+        "reference, true value, true, true conc, true concentration, reference value, ref value, "
+        "expected value, expected, expected result, expected conc, expected concentration, certified value, "
+        "assigned value, known value, known, target value, target, target conc, nominal, nominal value, "
+        "nominal conc, theoretical value, theoretical, sollwert",
+    ),
+    "spike": ColumnRole(
+        "Amount spiked",
+        "qc spike added, spike added, amount spiked, spike amount, spike amt, spike concentration, "
+        "spike conc, spike level, spike value, spiked amount, amount added, conc added, spk val, spk value, "
+        "spk amt, spike true value, fortification level, spike, spiked, added",
+    ),
+    "parent": ColumnRole(
+        "Unspiked or paired result",
+        "parent, qc original conc, parent result, parent value, parent conc, parent concentration, "
+        "parent sample result, parent amount, original conc, original concentration, original result, "
+        "original value, orig result, initial conc, source result, source conc, unspiked result, "
+        "unspiked conc, unspiked value, unspiked, native result, native conc, native, background, "
+        "spk ref val, source res, sample conc, sample result",
+    ),
+    "recovery": ColumnRole(
+        "Reported recovery",
+        "recovery, qc spike recovery, percent recovery, percent recovered, recovery percent, pct recovery, "
+        "recovery pct, spike recovery, percent rec, pct rec, per rec, rec pct, rec, recov, recovered, "
+        "wiederfindung",
+        r"(?:(?:qc|spike|spk|percent|pct|perc|reported) )*rec(?:overy)?(?: percent| percentage| value)?$",
+    ),
+    "units": ColumnRole(
+        "Units",
+        "units, unit, result unit, result units, uom, unit of measure, unit name, "
+        "result measure measure unit code, einheit, unite",
+    ),
+    "reference_units": ColumnRole(
+        "Units of the true value or spike",
+        "reference units, reference unit, spike units, spike unit, true value units, expected units",
+    ),
+    "parent_units": ColumnRole("Units of the parent", "parent units, parent unit"),
+    "sample_id": ColumnRole(
+        "Sample ID",
+        "sample id, sys sample code, sample code, sample number, sample no, samp id, client sample id, "
+        "field sample id, client id, field id",
+    ),
+    "sample_name": ColumnRole(
+        "Sample name", "sample name, sample, client sample name, sample description, probe"
+    ),
+    "lab_id": ColumnRole(
+        "Laboratory's sample ID", "lab sample id, lab code, lab id, lab samp id, lab number, lab no"
+    ),
+    "parent_sample": ColumnRole(
+        "Parent sample",
+        "parent sample code, parent sample id, parent sample, parent id, source sample, source sample id, "
+        "source id, lab ref id, original sample, original sample id, parent",
+    ),
+    "collected": ColumnRole(
+        "Date of collection",
+        "sample date, date collected, collect date, collection date, date sampled, sampled, samp date",
+    ),
+    "fraction": ColumnRole(
+        "Total or dissolved",
+        "fraction, total or dissolved, dissolved, total dissolved, sample fraction, fraction name, "
+        "result sample fraction text, filtered",
+    ),
+    "cas": ColumnRole("CAS number", "cas rn, cas, cas number, cas no, cas num"),
+    "qualifier": ColumnRole(
+        "Qualifier",
+        "lab qualifiers, lab qualifier, qualifier, qualifiers, result qualifier, result flag, result notes, "
+        "data qualifier, res qual code, lab flag, qual, flag, flags, parvq, q",
+    ),
+    "detected": ColumnRole("Detected, yes or no", "detect flag, detected, detect"),
+    "reportable": ColumnRole("Reportable, yes or no", "reportable result, reportable"),
+    "analyte_role": ColumnRole(
+        "Target or surrogate",
+        "result type code, analyte type, analyte flag, result type, compound type, surrogate, is surrogate",
+    ),
+    "quantitation_limit": ColumnRole(
+        "Quantitation limit",
+        "quantitation limit, loq, limit of quantitation, quantification limit, pql, reporting limit, "
+        "report limit, rl, mrl, lor, reporting detection limit, rdl",
+    ),
+    "spike_measured": ColumnRole("Result of the spike", "qc spike measured, spike measured, spike result"),
+    "second_measured": ColumnRole("Result of the spike duplicate", "qc dup spike measured"),
+    "second_spike": ColumnRole("Amount in the spike duplicate", "qc dup spike added"),
+    "second_parent": ColumnRole("Parent of the spike duplicate", "qc dup original conc"),
+    "second_recovery": ColumnRole("Recovery of the spike duplicate", "qc dup spike recovery"),
+}
+NUMERIC = (
+    *("result", "reference", "spike", "parent", "recovery", "quantitation_limit", "spike_measured"),
+    *("second_measured", "second_spike", "second_parent", "second_recovery"),
+)
+LOOKED_FOR = (
+    "a row of headings that names the analyte, the type of QC, and the result with its true value or "
+    "recovery (such as analyte, matrix, technology, qc_type, date, result, reference, parent, units)"
+)
+
+_RANKS = {
+    role: {squeezed(s): rank for rank, s in enumerate(r.synonyms.split(", "))} for role, r in ROLES.items()
+}
+_BRACKETED = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[, ](\w+/\w+))")
+
+
+def heading_units(heading: str) -> str:
+    """Return the units in a heading such as `Result (mg/L)`."""
+    match = _BRACKETED.fullmatch(heading[:100])
+    found = (match[2] or match[3] or "") if match else ""
+    return found if units.is_unit(found) else ""
+
+
+@lru_cache(maxsize=4096)
+def roles_of(heading: str) -> dict[str, int]:
+    """Return the roles that a heading may have, each with its rank among that role's synonyms."""
+    if len(heading) > 100:
+        return {}
+    if re.fullmatch(r"% ?R", heading, re.IGNORECASE):
+        heading = "recovery"
+    match = _BRACKETED.fullmatch(heading)
+    if match and (heading_units(heading) or re.search(r"(?i)yy|hh|utc", match[2] or "")):
+        heading = match[1]
+    key, line = squeezed(heading), " ".join(words(heading))
+    found = {role: ranks[key] for role, ranks in _RANKS.items() if key in ranks}
+    return found or {role: 99 for role, r in ROLES.items() if r.pattern and re.match(r.pattern, line)}

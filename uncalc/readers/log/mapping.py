@@ -1,0 +1,82 @@
+"""What a person tells the reader about a log, and what the reader asks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import ValidationError
+
+from uncalc.errors import InputError, Problem
+from uncalc.metrology.documents import Document
+from uncalc.readers.dates import DateOrder
+from uncalc.readers.log.codes import Kind
+from uncalc.readers.numbers import DecimalMark
+
+
+class Surrogate(Document):
+    """A surrogate whose recoveries in ordinary samples stand as MIS for a method."""
+
+    analyte: str
+    technology: str
+
+
+class FieldDuplicate(Document):
+    """Two ordinary samples, by name, that a person confirms as a pair."""
+
+    sample: str
+    duplicate: str
+    kind: Literal["FDS", "CLS"] = "FDS"
+
+
+class Mapping(Document):
+    """A person's choices for reading files.
+
+    Each part overrides what would be recognised. Save it with `model_dump(mode="json")`.
+    """
+
+    columns: dict[str, dict[str, str | None]] = {}
+    """For each `Source.signature`: a role in `headings.ROLES`, and its heading or None for no column."""
+    codes: dict[str, Kind] = {}
+    decimal_mark: DecimalMark | None = None
+    """For files that do not prove their own. The same holds for `date_order`."""
+    date_order: DateOrder | None = None
+    recoveries: Literal["percentages", "fractions"] | None = None
+    analytes: dict[str, str] = {}
+    """A name as it is read, and the name to use. The empty name stands for a blank cell or no column."""
+    matrices: dict[str, str] = {}
+    technologies: dict[str, str] = {}
+    surrogates: list[Surrogate] = []
+    field_duplicates: list[FieldDuplicate] = []
+    leave_out_unreadable: bool = False
+    """Whether a row with an unreadable cell is left out, rather than stopping the reading."""
+
+    @classmethod
+    def of(cls, saved: object) -> Mapping:
+        try:
+            return cls.model_validate(saved)
+        except ValidationError as error:
+            raise InputError(
+                Problem(".".join(map(str, ("mapping", *each["loc"]))), f"{each['msg']}.")
+                for each in error.errors()
+            ) from None
+
+
+@dataclass(frozen=True)
+class ImportQuestion:
+    topic: Literal["columns", "codes", "decimal_mark", "date_order"]
+    """The part of the mapping that answers it."""
+    place: str
+    message: str
+    subject: str = ""
+    """The code, or the source's signature."""
+    choices: dict[str, str] = field(default_factory=dict)
+    """Each answer, with its label."""
+
+    @property
+    def blocking(self) -> bool:
+        """Whether it must be answered before importing.
+
+        Rows whose code is in question are left out and counted, so the rest can be used meanwhile.
+        """
+        return self.topic != "codes"

@@ -1,0 +1,156 @@
+"""The survey of an Office Open XML workbook (ECMA-376)."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from functools import lru_cache
+from zipfile import ZipFile
+
+from uncalc import limits
+from uncalc.readers.workbooks.survey import (
+    BUILT_IN_PERCENT_FORMATS,
+    LONG_TEXT,
+    DamagedWorkbookError,
+    Survey,
+    is_percent_format,
+    local,
+    walk_xml,
+)
+
+_MAX_LISTED = 200_000
+
+
+def survey_xlsx(archive: ZipFile, name: str) -> list[Survey]:
+    parts = {part.lower().replace("\\", "/"): part for part in archive.namelist()}
+
+    def elements(part: str, *wanted: str) -> list[tuple[str, dict[str, str]]]:
+        found: list[tuple[str, dict[str, str]]] = []
+
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            if local(tag) in wanted:
+                found.append((local(tag), {local(key): value for key, value in attributes.items()}))
+                if len(found) > _MAX_LISTED:
+                    raise DamagedWorkbookError
+
+        if part in parts:
+            with archive.open(parts[part]) as stream:
+                walk_xml(stream, start)
+        return found
+
+    strings = parts.get("xl/sharedstrings.xml")
+    long_texts = _long_texts(archive, strings) if strings else {}
+    styles = _percent_styles(elements("xl/styles.xml", "numFmt", "cellXfs", "xf", "dxfs"))
+    targets = {
+        each["Id"]: each["Target"] for _, each in elements("xl/_rels/workbook.xml.rels", "Relationship")
+    }
+    listed = elements("xl/workbook.xml", "sheet", "calcPr")
+    uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for _, each in listed)
+    surveys, seen = [], set()
+    for sheet in (each for tag, each in listed if tag == "sheet"):
+        part = "xl/" + targets[sheet["id"]].lower().removeprefix("/").removeprefix("xl/")
+        if part in seen:
+            raise DamagedWorkbookError
+        seen.add(part)
+        walker = _XlsxWalker(Survey(name, sheet["name"]), styles, long_texts, uncalculated)
+        with archive.open(parts[part]) as stream:
+            walk_xml(stream, walker.start, text=walker.text)
+        walker.close_cell()
+        surveys.append(walker.survey)
+    return surveys
+
+
+def _long_texts(archive: ZipFile, part: str) -> dict[str, int]:
+    """Return the length of each long shared text, by its number."""
+    lengths = array("q", [0])
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if local(tag) == "si":
+            lengths.append(0)
+        elif int(attributes.get("uniqueCount") or 0) > archive.getinfo(part).file_size:
+            raise DamagedWorkbookError
+
+    def text(text: str) -> None:
+        lengths[-1] += len(text)
+
+    with archive.open(part) as stream:
+        walk_xml(stream, start, text=text)
+    return {str(number): length for number, length in enumerate(lengths[1:]) if length > LONG_TEXT}
+
+
+def _percent_styles(elements: list[tuple[str, dict[str, str]]]) -> set[str]:
+    percent = {str(number): True for number in BUILT_IN_PERCENT_FORMATS}
+    formats: list[str] | None = None
+    for tag, attributes in elements:
+        if tag == "dxfs" and formats is not None:
+            break
+        if tag == "numFmt":
+            percent[attributes["numFmtId"]] = is_percent_format(attributes.get("formatCode", ""))
+        elif tag == "cellXfs":
+            formats = []
+        elif tag == "xf" and formats is not None:
+            formats.append(attributes.get("numFmtId", "0"))
+    return {str(style) for style, number in enumerate(formats or []) if percent.get(number)}
+
+
+@lru_cache(maxsize=4096)
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,6}", letters):
+        raise DamagedWorkbookError
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+class _XlsxWalker:
+    def __init__(
+        self, survey: Survey, percent_styles: set[str], long_texts: dict[str, int], uncalculated: bool
+    ) -> None:
+        self.survey, self.percent_styles, self.long_texts = survey, percent_styles, long_texts
+        # Programs that write formulas without calculating them leave no value, or a zero.
+        self.no_value = ("", "0") if uncalculated else ("",)
+        self.row = self.column = -1
+        self.row_count = 0
+        self.cell: dict[str, str] = {}
+        self.inside = ""
+        self.kept: dict[str, str] = {}
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.inside = tag = local(tag) if ":" in tag else tag
+        if tag == "c":
+            if self.kept:
+                self.close_cell()
+            self.cell = attributes
+            if reference := attributes.get("r"):
+                letters = reference.rstrip("0123456789")
+                self.row, self.column = int(reference[len(letters) :]) - 1, _column(letters)
+            else:
+                self.column += 1
+                if self.column > 16_384:
+                    self.survey.add(self.row, self.column)
+                    self.survey.check()
+        elif tag in ("v", "is", "f"):
+            self.survey.add(self.row, self.column)
+            if tag == "f" or self.cell.get("t") == "e":
+                self.kept[tag] = ""
+            if tag == "v" and self.cell.get("s", "0") in self.percent_styles:
+                self.survey.percentages[self.column].append(self.row)
+        elif tag == "row":
+            self.close_cell()
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            self.row_count += 1
+            if self.row_count > limits.ROWS:
+                self.survey.add(self.row_count, 0)
+                self.survey.check()
+
+    def text(self, text: str) -> None:
+        if self.long_texts and self.cell.get("t") == "s":
+            self.survey.copied += self.long_texts.get(text.strip().lstrip("+0") or "0", 0)
+        if self.kept and self.inside in ("v", "f"):
+            self.kept[self.inside] = (self.kept.get(self.inside, "") + text.strip())[:100]
+
+    def close_cell(self) -> None:
+        kind = self.cell.get("t", "n")
+        if self.kept and kind == "e":
+            self.survey.errors[self.row, self.column] = self.kept.get("v") or "#VALUE!"
+        elif "f" in self.kept and kind == "n" and self.kept.get("v", "") in self.no_value:
+            self.survey.errors[self.row, self.column] = "=" + self.kept["f"]
+        self.kept = {}

@@ -1,0 +1,1 @@
+"""Analytes, matrices, technologies and fields of testing, found or created by name."""

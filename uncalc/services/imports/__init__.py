@@ -1,0 +1,1 @@
+"""Importing files into the QC log, and undoing an import."""

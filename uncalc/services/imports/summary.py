@@ -1,0 +1,144 @@
+"""What became of a set of files' rows: shown as the preview, and kept with the import."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from uncalc.errors import InputError, Problem
+from uncalc.names import Names, name_key
+from uncalc.readers.log.codes import code_key
+from uncalc.readers.log.log import Log, RowCount
+from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping, Surrogate
+from uncalc.readers.log.results import Results
+from uncalc.readers.table import Column, shortened
+
+_MAX_CODES = 200
+_EXAMPLES = 3
+
+
+class SummaryPart(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class TableGroup(SummaryPart):
+    """The tables that share a set of headings."""
+
+    signature: str
+    name: str
+    tables: list[tuple[str, int]]
+    """Each one's place, and its number of rows."""
+    examples: dict[str, list[str]]
+    """Each heading, with a few of its cells."""
+    roles: dict[str, str]
+    has_results: bool
+
+
+class ImportSummary(SummaryPart):
+    counts: tuple[int, int, int, int]
+    """Used, repeated, left out and not QC."""
+    already_logged: int
+    problems: list[str]
+    unreadable_cells: bool = False
+    questions: list[ImportQuestion]
+    remarks: list[str]
+    layouts: list[TableGroup]
+    reasons: list[RowCount]
+    notes: list[RowCount]
+    codes: list[tuple[str, int, str | None]]
+    """Each type code less any running number, its rows, and its kind unless that is in question."""
+    kinds: dict[str, int]
+    period: tuple[str, str] | None
+    names: dict[str, list[tuple[str, str, int]]]
+    """For analytes, matrices and technologies: each name as read, as it will be stored, and its results."""
+    new_fields: list[Names]
+    field_duplicates: list[FieldDuplicate]
+    surrogates: list[Surrogate]
+
+    @property
+    def is_ready(self) -> bool:
+        return not self.problems and not any(question.blocking for question in self.questions)
+
+
+def summarise_import(log: Log, new: Results, problems: list[Problem], **more: Any) -> ImportSummary:
+    """Return what became of a log's rows.
+
+    `log` counts what is stored already as repeated, and `new` holds the rest of its results.
+    """
+    dated = new.analysed[~np.isnat(new.analysed)].astype("datetime64[D]")
+    return ImportSummary(
+        counts=log.counts,
+        problems=InputError(problems).messages,
+        unreadable_cells=any(", row " in problem.place for problem in log.problems),
+        questions=log.questions,
+        remarks=log.remarks,
+        layouts=_layouts(log),
+        reasons=log.reasons(),
+        notes=log.notes(),
+        codes=_codes(log),
+        kinds=count_texts(new.kind),
+        period=(str(dated.min()), str(dated.max())) if len(dated) else None,
+        field_duplicates=log.field_duplicates,
+        surrogates=log.surrogates,
+        **more,
+    )
+
+
+def _codes(log: Log) -> list[tuple[str, int, str | None]]:
+    found: dict[tuple[str, str | None], tuple[str, int, str | None]] = {}
+    for tally, kind in log.codes():
+        code, rows, _ = found.get(
+            (code_key(tally.text), kind), (tally.text.rstrip("0123456789 -_#"), 0, kind)
+        )
+        found[code_key(tally.text), kind] = (code or tally.text, rows + tally.rows, kind)
+    return sorted(found.values(), key=lambda each: (each[2] is not None, -each[1]))[:_MAX_CODES]
+
+
+def count_texts(column: Column) -> dict[str, int]:
+    column = column.map(str)
+    counts = np.bincount(column.codes, minlength=len(column.texts)).tolist()
+    return {text: count for text, count in zip(column.texts, counts, strict=True) if count}
+
+
+def names_in(read: Results, stored: Results, mapping: Mapping) -> dict[str, list[tuple[str, str, int]]]:
+    """Return each name as read, as stored, and its number of results.
+
+    Names that were merged away are listed from the mapping, with no count of their own.
+    """
+    listed = {}
+    merges = {"analyte": mapping.analytes, "matrix": mapping.matrices, "technology": mapping.technologies}
+    for part, merged in merges.items():
+        column, spelled = getattr(read, part).map(str), getattr(stored, part)
+        codes, firsts, counts = np.unique(column.codes, return_index=True, return_counts=True)
+        rows: dict[str, tuple[str, str, int]] = {}
+        for code, first, count in zip(codes, firsts, counts.tolist(), strict=True):
+            name, _, before = rows.get(key := name_key(column.texts[code]), (column.texts[code], "", 0))
+            rows[key] = (name, spelled[first], before + count)
+        away = [
+            (name, to, 0)
+            for name, to in merged.items()
+            if name_key(name) not in rows and name_key(to) in rows
+        ]
+        listed[part] = sorted([*rows.values(), *away], key=lambda row: row[0].casefold())
+    return listed
+
+
+def _layouts(log: Log) -> list[TableGroup]:
+    layouts: dict[str, TableGroup] = {}
+    for source in log.sources:
+        if source.signature not in layouts:
+            layouts[source.signature] = TableGroup(
+                signature=source.signature,
+                name=source.layout,
+                tables=[],
+                examples={
+                    heading: [shortened(text, 24) for text in column.texts[: _EXAMPLES + 1] if text][
+                        :_EXAMPLES
+                    ]
+                    for heading, column in zip(source.headings, source.columns, strict=True)
+                },
+                roles=source.roles,
+                has_results=source.part not in ("samples", "batches"),
+            )
+        layouts[source.signature].tables.append((source.table.place(), len(source.rows)))
+    return list(layouts.values())

@@ -1,0 +1,45 @@
+"""Making the data folder and the database ready for this version."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+
+from uncalc.errors import InputError
+from uncalc.services import locks
+from uncalc.services.maintenance import schema
+from uncalc.services.maintenance.backups.create import back_up
+from uncalc.services.maintenance.backups.engines import safekeeping_path
+
+
+def upgrade(tell: Callable[[str], object] = lambda news: None) -> None:
+    """Create or migrate the database, backing up an SQLite one first. It does nothing if there is no need."""
+    if connection.vendor == "sqlite":
+        with _naming_the_folder():
+            settings.DATA_FOLDER.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=settings.DATA_FOLDER).close()
+    with _naming_the_folder():
+        str(settings.SECRET_KEY)
+    with locks.held("upgrade"):
+        schema.refuse_newer()
+        if not schema.is_current():
+            if connection.vendor == "sqlite" and schema.applied():
+                path = safekeeping_path("upgrade", ".zip")
+                tell(f"Upgrading the database, after backing it up to {path}")
+                back_up(path)
+            call_command("migrate", verbosity=0, interactive=False)
+
+
+@contextmanager
+def _naming_the_folder() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError.at(
+            "",
+            f"The data folder {settings.DATA_FOLDER} cannot be written to ({error.strerror}). "
+            "Set UNCALC_DATA to a folder that can.",
+        ) from None

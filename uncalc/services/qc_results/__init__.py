@@ -1,0 +1,1 @@
+"""Reading stored QC results, by field of testing."""

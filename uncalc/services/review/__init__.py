@@ -1,0 +1,1 @@
+"""Submitting, approving and issuing estimates, and searching the history."""

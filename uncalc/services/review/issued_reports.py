@@ -1,0 +1,87 @@
+"""The reports that were issued: recognising one, and handing over all that are in force."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils import timezone
+
+from uncalc.errors import InputError
+from uncalc.metrology.registry import get_method
+from uncalc.models.accounts import Permission, User
+from uncalc.models.estimates import Estimate, Status
+from uncalc.models.records import IssuedReport, Record
+from uncalc.reports.archive import ArchiveEntry, archive
+from uncalc.reports.attachment import attached_to
+from uncalc.services.estimates import records
+from uncalc.services.permissions import require
+from uncalc.services.review.pdf import letterhead
+from uncalc.services.standalone.verify import attachments_in
+
+
+@dataclass(frozen=True)
+class ReportMatch:
+    exact: bool
+    record: Record | None = None
+    """The record that the file is the report of or, where it is not exact, claims to be."""
+    why_not: str = ""
+
+    @property
+    def ended(self) -> Estimate | None:
+        """The estimate, if it is no longer in force. It last changed when it ceased to be."""
+        return (
+            self.record.estimate if self.record and self.record.estimate.status != Status.APPROVED else None
+        )
+
+    @property
+    def in_force_now(self) -> Estimate | None:
+        return records.in_force(self.record.estimate.field) if self.record else None
+
+
+def identify_report(user: User, pdf: bytes, name: str) -> ReportMatch:
+    """Return which issued report a PDF is.
+
+    Only the very bytes that were issued count. The attachment is read just to say what else it is.
+    """
+    require(user, Permission.READ)
+    issued = Record.objects.select_related("estimate").defer("input", "output")
+    if record := issued.filter(report__sha256=hashlib.sha256(pdf).hexdigest()).first():
+        return ReportMatch(True, record)
+    try:
+        attachment = attachments_in(attached_to(pdf, name)[0], name)[0]
+    except InputError as error:
+        return ReportMatch(False, why_not=str(error))
+    if "fingerprint" not in attachment:
+        return ReportMatch(False, why_not="It is a draft: it records no approval.")
+    number = str(attachment.get("number"))
+    key = number.rpartition("-")[2]
+    record = issued.filter(pk=int(key)).first() if key.isdecimal() and len(key) < 10 else None
+    if record and record.estimate.number == number:
+        return ReportMatch(False, record)
+    return ReportMatch(False, why_not="No report with its number was issued here.")
+
+
+def archive_in_force(user: User) -> Iterator[bytes]:
+    """Yield a ZIP file, in pieces.
+
+    The list is taken now, and the reports, which never change, as they are sent.
+    """
+    require(user, Permission.READ)
+    order = ("field__analyte__key", "field__matrix__key", "field__technology__key")
+    estimates = list(records.all_in_force().defer("settings").order_by(*order))
+    sha256 = dict(IssuedReport.objects.values_list("pk", "sha256"))
+    listed = [
+        ArchiveEntry(
+            estimate.number,
+            estimate.record.names,
+            get_method(estimate.method).title,
+            estimate.headline,
+            estimate.record.prepared_by_name,
+            estimate.record.approved_by_name,
+            timezone.localdate(estimate.record.approved_at),
+            estimate.record.fingerprint,
+            sha256[estimate.pk],
+        )
+        for estimate in estimates
+    ]
+    return archive(letterhead().name, listed, map(records.pdf_of, estimates))

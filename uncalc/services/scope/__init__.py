@@ -1,0 +1,1 @@
+"""The laboratory's scope: the annual review, and each field's settings."""

@@ -1,0 +1,194 @@
+"""Every field of testing, and whether its estimate is current (SOP 8.4 and 8.7)."""
+
+import calendar
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django.db.models import Case, Count, Exists, F, FilteredRelation, OuterRef, Q, QuerySet, Value, When
+from django.utils import timezone
+
+from uncalc.metrology.registry import get_method
+from uncalc.models.accounts import Permission, User
+from uncalc.models.changes import MajorChange
+from uncalc.models.estimates import Estimate, Status
+from uncalc.models.fields import FieldOfTesting, matching_names
+from uncalc.models.laboratory import Laboratory
+from uncalc.reports.annual_review import ApprovedEstimate, FieldStatus, ReviewState
+from uncalc.services.bulk import batches
+from uncalc.services.permissions import require
+
+DUE_SOON_DAYS = 60
+
+_BY_NAME = ("analyte__key", "matrix__key", "technology__key")
+ORDERS: dict[str, tuple[Any, ...]] = {
+    "urgency": (Case(When(in_force__watch__mark="clear", then=0), default="state"), F("approved_at").asc()),
+    "analyte": (),
+    "matrix": ("matrix__key",),
+    "technology": ("technology__key",),
+    "uncertainty": (
+        F("in_force__basis").desc(nulls_last=True),
+        F("in_force__expanded").desc(nulls_last=True),
+    ),
+    "bias": (F("bias_size").desc(nulls_last=True),),
+    "due": (F("approved_at").asc(nulls_last=True),),
+}
+
+
+@dataclass(frozen=True)
+class ReviewFilter:
+    search: str = ""
+    show: str = ""
+    """A state's name in lower case, or `marked`. Empty for all that are in the scope."""
+    order: str = "urgency"
+
+
+def add_months(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+class AnnualReview:
+    """The scope as of today. However many fields there are, a page of it takes the same few queries."""
+
+    def __init__(self, user: User) -> None:
+        require(user, Permission.READ)
+        self.sees_drafts = user.may(Permission.PREPARE)
+        self.months = Laboratory.current().review_months
+        today = timezone.localdate()
+        changed = MajorChange.fields.through.objects.filter(
+            fieldoftesting=OuterRef("pk"), majorchange__recorded_at__gt=OuterRef("approved_at")
+        )
+        self._fields: QuerySet[Any] = (
+            FieldOfTesting.objects.alias(
+                in_force=FilteredRelation("estimates", condition=Q(estimates__status=Status.APPROVED))
+            )
+            .annotate(approved_at=F("in_force__record__approved_at"))
+            .annotate(
+                state=Case(
+                    When(retired=True, then=Value(ReviewState.RETIRED.value)),
+                    When(approved_at=None, then=Value(ReviewState.MISSING.value)),
+                    When(approved_at__lt=self._due_from(today), then=Value(ReviewState.OVERDUE.value)),
+                    When(Exists(changed), then=Value(ReviewState.DUE.value)),
+                    When(
+                        approved_at__lt=self._due_from(today + timedelta(DUE_SOON_DAYS + 1)),
+                        then=Value(ReviewState.DUE_SOON.value),
+                    ),
+                    default=Value(ReviewState.CURRENT.value),
+                )
+            )
+        )
+
+    def _due_from(self, day: date) -> datetime:
+        """Return the earliest moment of approval whose review falls due on this day or later."""
+        approved = add_months(day, -self.months)
+        while add_months(approved, self.months) < day:
+            approved += timedelta(1)
+        return timezone.make_aware(datetime.combine(approved, time.min))
+
+    def counts(self) -> dict[str, int]:
+        marked = Count("pk", filter=Q(in_force__watch__mark__gt="", retired=False))
+        rows = list(self._fields.values("state").annotate(fields=Count("pk"), marked=marked).order_by())
+        found = {row["state"]: row["fields"] for row in rows}
+        counts = {state.name.lower(): found.get(state.value, 0) for state in ReviewState}
+        return {**counts, "marked": sum(row["marked"] for row in rows)}
+
+    def select(self, selection: ReviewFilter) -> QuerySet[Any]:
+        """Return the ids of the fields, in order."""
+        fields = self._fields.filter(matching_names(selection.search))
+        if selection.show.upper() in ReviewState.__members__:
+            fields = fields.filter(state=ReviewState[selection.show.upper()].value)
+        elif selection.show == "marked":
+            fields = fields.filter(retired=False, in_force__watch__mark__gt="")
+        else:
+            fields = fields.filter(retired=False)
+        bias = F("in_force__bias")
+        order = ORDERS.get(selection.order, ORDERS["urgency"])
+        return fields.alias(bias_size=bias * bias).order_by(*order, *_BY_NAME).values_list("pk", flat=True)
+
+    def standings(self, ids: Iterable[int]) -> list[FieldStatus]:
+        return [each for batch in batches(ids, 500) for each in self._standings(batch)]
+
+    def beyond_doubt(self) -> set[int]:
+        """Return the fields for which `doubts` has nothing to say, in one query for them all."""
+        timely = self._fields.filter(state__in=[ReviewState.CURRENT.value, ReviewState.DUE_SOON.value])
+        return {pk for pk, mark in timely.values_list("pk", "in_force__watch__mark") if not mark}
+
+    def doubts(self, estimate: Estimate) -> list[str]:
+        """Return what anyone who uses an estimate in force should know, that has arisen since its
+        approval.
+        """
+        [standing] = self.standings([estimate.field_id])
+        said = []
+        if standing.mark:
+            verb = "contradict" if standing.mark == "clear" else "may contradict"
+            said.append(f"Later QC results {verb} this estimate. {standing.watched}")
+        if standing.change:
+            said.append(f"This estimate is due for review. {standing.change.rstrip('.')}.")
+        if standing.state == ReviewState.OVERDUE:
+            said.append(f"This estimate's review was due on {standing.due}.")
+        return said
+
+    def _standings(self, ids: list[int]) -> list[FieldStatus]:
+        columns = (
+            "pk",
+            "analyte__name",
+            "matrix__name",
+            "technology__name",
+            "state",
+            "in_force__watch__mark",
+        )
+        rows = self._fields.filter(pk__in=ids).values_list(*columns, "in_force__watch__statement")
+        past, pending = self._estimates(ids)
+        changes = MajorChange.fields.through.objects.filter(fieldoftesting__in=ids).order_by("majorchange")
+        latest = {link.fieldoftesting_id: link.majorchange for link in changes.select_related("majorchange")}
+        found = {}
+        for pk, analyte, matrix, technology, state, mark, watched in rows:
+            in_force = next((each for each in past[pk] if each.in_force), None)
+            change = latest.get(pk)
+            found[pk] = FieldStatus(
+                field=pk,
+                names=(analyte, matrix, technology),
+                state=ReviewState(state),
+                in_force=in_force,
+                due=add_months(in_force.approved, self.months) if in_force else None,
+                change=str(change)
+                if change and in_force and change.recorded_at > in_force.approved_at
+                else "",
+                mark=mark or "",
+                watched=watched if mark else "",
+                past=past[pk],
+                pending=pending.get(pk),
+            )
+        return [found[pk] for pk in ids if pk in found]
+
+    def _estimates(
+        self, ids: list[int]
+    ) -> tuple[dict[int, list[ApprovedEstimate]], dict[int, tuple[int, str]]]:
+        """Return each field's estimates that are or were in force, oldest first, and its newest in the
+        making.
+        """
+        statuses = [
+            Status.APPROVED,
+            Status.SUPERSEDED,
+            *([Status.DRAFT, Status.SUBMITTED] * self.sees_drafts),
+        ]
+        estimates = Estimate.objects.filter(field__in=ids, status__in=statuses).order_by(
+            "record__approved_at", "pk"
+        )
+        columns = ("pk", "field", "status", "created_at", "method", "headline", "basis", "expanded", "bias")
+        past: dict[int, list[ApprovedEstimate]] = defaultdict(list)
+        pending = {}
+        for pk, field, status, created, method, *figures, approved in estimates.values_list(
+            *columns, "record__approved_at"
+        ):
+            if approved:
+                named = Estimate(pk=pk, created_at=created).number, get_method(method).title
+                past[field].append(
+                    ApprovedEstimate(pk, status == Status.APPROVED, approved, *named, *figures)
+                )
+            else:
+                pending[field] = (pk, status)
+        return past, pending

@@ -1,0 +1,1 @@
+"""Drafting from the QC log, and comparing the methods that it can feed."""

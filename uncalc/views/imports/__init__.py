@@ -1,0 +1,1 @@
+"""Uploading files, their preview, and what became of them."""

@@ -1,1 +1,0 @@
-"""Importing QC results, the log that they make, and what is drafted from it."""

@@ -1,0 +1,1 @@
+"""The QC log: its fields, control charts and results."""

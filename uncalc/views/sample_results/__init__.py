@@ -1,0 +1,1 @@
+"""Applying the estimates in force to a table of results."""
