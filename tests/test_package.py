@@ -21,7 +21,8 @@ def test_evaluate_gives_the_output_document_as_a_dict():
 
 
 def test_evaluate_needs_no_django():
-    code = f"import sys, uncalc; uncalc.evaluate({example('nested-copper')['input']}); print('django' in sys.modules)"
+    document = example("nested-copper")["input"]
+    code = f"import sys, uncalc; uncalc.evaluate({document}); print('django' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "False\n"
 
 

@@ -20,7 +20,7 @@ def beside(before, after, entries=None):
 
 def presented(monkeypatch, **parts):
     presentation = replace(get_presentation("nested"), **parts)
-    monkeypatch.setattr("uncalc.reports.estimate_comparison.presentation_for", lambda name: presentation)
+    monkeypatch.setattr("uncalc.reports.estimate_comparison.get_presentation", lambda name: presentation)
 
 
 def test_a_doubled_scatter_is_found_in_its_series_alone():

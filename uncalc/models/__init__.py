@@ -1,13 +1,7 @@
-"""What is stored. Import a model from its own module; these imports only make Django see them."""
+"""What is stored. Import a model from its own module; this only makes Django see them all."""
 
-from uncalc.models import (  # noqa: F401
-    accounts,
-    changes,
-    estimates,
-    fields,
-    history,
-    laboratory,
-    log,
-    records,
-    tokens,
-)
+from importlib import import_module
+from pkgutil import iter_modules
+
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

@@ -18,7 +18,7 @@ def nested(**sds):
 def test_twenty_results_fix_the_uncertainty_to_the_chi_squared_range():
     """Chi-squared with 19 degrees of freedom runs from 8.907 to 32.852."""
     general = Output(
-        method="any",
+        method="toxicity",
         basis="relative",
         standard=5,
         expanded=10,

@@ -69,7 +69,7 @@ def test_a_real_laboratory_is_left_alone(administrator, capsys, again):
 
 
 def test_an_interrupted_run_leaves_the_database_empty_and_the_clock_right(db, capsys, monkeypatch):
-    def interrupt(*arguments):
+    def interrupt(*arguments, **named):
         raise KeyboardInterrupt
 
     before = timezone.now()

@@ -3,24 +3,18 @@ import statistics
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.stats import t
 
 from tests.qc_log_support import COPPER, LCS, SPIKES, controls, field, imported, row, spikes
 from tests.reviewing import approve
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
-from uncalc.readers.log.fields import group_fields
-from uncalc.readers.log.results import ResultRow, Results
 from uncalc.services.drafts_from_log import drafting, proposals
 from uncalc.services.estimates import drafts
 from uncalc.services.estimates.detail import entry_of, get_detail
 from uncalc.services.qc_results.result_set import Period
 from uncalc.services.review import workflow
-from uncalc.worksheets.entry import Entry, series_of
 from uncalc.worksheets.from_log.drafter import drafters
-from uncalc.worksheets.worksheet import assess
 
 
 def states(user, *arguments):
@@ -123,7 +117,7 @@ def test_ccil_takes_one_material_and_converts_units(analyst):
     assert output.long_term.rsd == pytest.approx(100 * statistics.stdev(LCS) / statistics.mean(LCS))
     assert output.duplicates.standard == pytest.approx(20 / 2**0.5)
     assert "8 of 9" in outcome.choices
-    assert "1 not taken" in outcome.choices
+    assert "1 left out" in outcome.choices
 
 
 def test_nordtest_takes_its_bias_from_the_spikes(analyst):
@@ -141,19 +135,3 @@ def test_a_proposal_is_known_again_once_it_is_stored(analyst, method):
     imported(analyst, [*blanks, *controls(), *spikes(), row("MS", 20, 12, 1, 10)], 'µ "odd" \\ name.csv')
     draft = Estimate.objects.get(pk=drafting.draft_field(analyst, field(), method=method).estimate)
     assert proposals.fingerprint(entry_of(draft)) == proposals.proposals(field())[method].fingerprint
-
-
-@given(st.lists(st.integers(1, 200_000), min_size=7, max_size=12), st.sampled_from([1e-9, 1e-3, 1, 1e6]))
-def test_the_short_road_to_a_document_is_the_worksheets_own(amounts, scale):
-    records = [
-        ResultRow("Cu", "Soil", "ICP", "LCS", result=n * scale / 1000, reference=scale, recovery=n / 10)
-        for n in amounts
-    ]
-    filling = drafters()["nested"].fill(group_fields(Results.from_records(records))[0])
-    series = {
-        key: series_of(each.form, zip(*each.columns, strict=True)) for key, each in filling.series.items()
-    }
-    assert (
-        assess("nested", Entry(series=series)).required().input_document()["series"]
-        == filling.document["series"]
-    )

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 from django.urls import reverse
 
 from tests.estimating import COPPER, draft, entry_of_document
-from tests.reviewing import approved, copper_series, submitted
+from tests.reviewing import approved, copper_series, signed, submitted
 from tests.support import example
 from uncalc.models.laboratory import Laboratory
 from uncalc.services.accounts import passwords
@@ -21,7 +21,7 @@ def test_search_by_words_and_by_the_laboratorys_dates(client, analyst, qa_manage
     workflow.return_to_analyst(qa_manager, estimate.pk, 2, "Recalibrate first.")
     client.force_login(analyst)
     for words in ("recalibrate", "manager-one COPPER", f"{estimate.number} returned"):
-        assert found(client, q=words) == [workflow.RETURNED]
+        assert found(client, q=words) == ["Returned to the analyst"]
     assert found(client, q="nested") == ["Created the draft"]
     assert found(client, since="2025-02-28", until="2025-02-28") == [workflow.SUBMITTED]
     assert found(client, q="%") == found(client, q="\0") == found(client, since="yesterday") == []
@@ -30,7 +30,7 @@ def test_search_by_words_and_by_the_laboratorys_dates(client, analyst, qa_manage
 def test_each_role_reads_its_share(client, analyst, qa_manager, assessor):
     approved(analyst, qa_manager)
     hidden = draft(analyst).history.get()
-    passwords.change(analyst, "another long password")
+    passwords.change(analyst, "another long password", signature=signed(analyst))
     client.force_login(assessor)
     assert found(client) == ["Approved", workflow.SUBMITTED, "Created the draft"]
     assert client.get(reverse("history-entry", args=[hidden.pk])).status_code == 404

@@ -104,7 +104,7 @@ def test_submitting_all_takes_only_ready_drafts_as_they_were_listed(client, anal
 def test_submitting_those_ticked(client, analyst):
     one, stale, _ = (draft(analyst) for _ in range(3))
     client.force_login(analyst)
-    assert "Tick at least one" in client.post(reverse("review-drafts"), {"ticked": ["junk"]}).text
+    assert "Select at least one" in client.post(reverse("review-drafts"), {"ticked": ["junk"]}).text
     page = client.post(reverse("review-drafts"), {"ticked": [f"{one.pk}:1", f"{stale.pk}:7", "99999:1"]}).text
     assert "1 of 3 submitted" in page
     assert with_status("submitted") == {one}

@@ -97,7 +97,8 @@ LAYOUT = WorksheetLayout(
         Grid(
             "QC results",
             tuple(map(_series, SERIES)),
-            "The SOP asks for 20 results in each of the first four columns; fewer than 7 are not used. "
+            "The published Uncertainty Calculator procedure (the SOP) asks for 20 results in each of the "
+            "first four columns; fewer than 7 are not used. "
             "You need control samples or matrix spikes. Leave empty what you do not have.",
         ),
     ),
