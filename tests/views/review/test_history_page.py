@@ -23,7 +23,7 @@ def test_search_by_words_and_by_the_laboratorys_dates(client, analyst, qa_manage
     for words in ("recalibrate", "manager-one COPPER", f"{estimate.number} returned"):
         assert found(client, q=words) == ["Returned to the analyst"]
     assert found(client, q="nested") == ["Created the draft"]
-    assert found(client, since="2025-02-28", until="2025-02-28") == [workflow.SUBMITTED]
+    assert found(client, since="2025-02-28", until="2025-02-28") == [workflow.SUBMITTED.text]
     assert found(client, q="%") == found(client, q="\0") == found(client, since="yesterday") == []
 
 
@@ -32,7 +32,7 @@ def test_each_role_reads_its_share(client, analyst, qa_manager, assessor):
     hidden = draft(analyst).history.get()
     passwords.change(analyst, "another long password", signature=signed(analyst))
     client.force_login(assessor)
-    assert found(client) == ["Approved", workflow.SUBMITTED, "Created the draft"]
+    assert found(client) == ["Approved", workflow.SUBMITTED.text, "Created the draft"]
     assert client.get(reverse("history-entry", args=[hidden.pk])).status_code == 404
     for user, count in ((analyst, 0), (qa_manager, 1)):
         client.force_login(user)
