@@ -43,7 +43,7 @@ def open_laboratory(site, roles):
     site.python(f"""
 from django.contrib.auth.hashers import make_password
 from uncalc.models.accounts import User
-from uncalc.services.upgrade import upgrade
+from uncalc.services.maintenance.upgrade import upgrade
 upgrade(print)
 password = make_password({PASSWORD!r})
 for name, role in {roles!r}.items():

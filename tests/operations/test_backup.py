@@ -66,7 +66,7 @@ def test_sqlite_to_postgresql_and_back_is_exact(install, backup, tmp_path):
 def test_an_earlier_versions_backup_is_migrated(install, backup, database, migrations):
     later = install(database).extend(migrations)
     later.run("restore", backup)
-    later.python(f"{CHECK}; from uncalc.services import schema; assert schema.is_current()")
+    later.python(f"{CHECK}; from uncalc.services.maintenance import schema; assert schema.is_current()")
     assert later.sql("SELECT label, length FROM extension_record WHERE id = 1") == [("seeded", 6)]
 
 

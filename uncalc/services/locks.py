@@ -4,7 +4,7 @@ import hashlib
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
@@ -30,7 +30,9 @@ def held(name: str) -> Iterator[None]:
 def discard(name: str) -> None:
     """Tidy away a lock that will never be needed again."""
     if connection.vendor == "sqlite":
-        _path(name).unlink(missing_ok=True)
+        # Windows refuses while another process is looking at it.
+        with suppress(PermissionError):
+            _path(name).unlink(missing_ok=True)
 
 
 def _path(name: str) -> Path:

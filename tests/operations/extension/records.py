@@ -10,7 +10,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import JSONField, Value
 
 from uncalc.models.accounts import User
-from uncalc.models.history import HistoryEntry
+from uncalc.models.history import Action, HistoryEntry
 from uncalc.services import history
 
 BATCH = UUID(int=2**100 + 7)
@@ -39,7 +39,7 @@ def fill():
     records.get(pk=2).batches.add(BATCH)
     records.create().delete()
     user = User.objects.create(username="manager", name="Manager One", role="qa_manager")
-    history.record(user, "Tried", "Something", [("Name", "before", "after")])
+    history.record(user, Action("tried", "Tried"), "Something", [("Name", "before", "after")])
 
 
 def check():

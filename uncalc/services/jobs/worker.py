@@ -2,7 +2,7 @@
 
 import logging
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 from django.db import Error, close_old_connections, connection, transaction
 from django.utils import timezone
@@ -10,7 +10,7 @@ from django.utils.crypto import get_random_string
 from django_tasks_db.management.commands import db_worker
 from django_tasks_db.models import DBTaskResult
 
-from uncalc.services import locks
+from uncalc.services import follow_ups, locks
 from uncalc.services.accounts import laboratory
 from uncalc.services.maintenance import schema
 
@@ -43,17 +43,22 @@ class Worker(db_worker.Worker):
             try:
                 close_old_connections()
                 fail_interrupted()
-                if not self.run_next():
+                # After an upgrade, what is queued is left to the new version's workers.
+                if not (schema.is_current() and self.take_turn()):
                     time.sleep(self.interval)
             except Error as error:
                 logger.error("The task worker cannot use the database, and will try again: %s", error)
                 connection.close()
                 time.sleep(3)
 
+    def take_turn(self) -> bool:
+        """Run one task and one follow-up, so that neither kind starves. Return whether there was any."""
+        with timezone.override(laboratory.time_zone()):
+            return self.run_next() | follow_ups.run_next()
+
     def run_next(self) -> bool:
         ready = DBTaskResult.objects.ready()
-        # After an upgrade, what is queued is left to the new version's workers.
-        if not ready.exists() or not schema.is_current():
+        if not ready.exists():
             return False
         with ExitStack() as until_finished:
             with transaction.atomic():
@@ -61,9 +66,8 @@ class Worker(db_worker.Worker):
                     return False
                 until_finished.enter_context(locks.held(f"task-{task.id}"))
                 task.claim(self.worker_id)
-            with timezone.override(laboratory.time_zone()):
-                self.run_task(task)
-        _discard_lock(task)
+            self.run_task(task)
+        locks.discard(f"task-{task.id}")
         return True
 
 
@@ -82,10 +86,4 @@ def fail_interrupted() -> None:
                 exception_class_path="builtins.InterruptedError",
                 traceback="The worker stopped before the task was finished.",
             )
-        _discard_lock(task)
-
-
-def _discard_lock(task: DBTaskResult) -> None:
-    # Windows refuses while another worker is looking at it.
-    with suppress(PermissionError):
         locks.discard(f"task-{task.id}")

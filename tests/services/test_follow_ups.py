@@ -1,0 +1,48 @@
+from datetime import timedelta
+
+import pytest
+from django.db import transaction
+from django.utils import timezone
+
+from uncalc.models.follow_ups import FollowUp
+from uncalc.services import follow_ups, locks
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def write(path, text):
+    with open(path, "a", encoding="utf-8") as file:  # noqa: PTH123
+        file.write(text)
+
+
+def test_it_runs_after_the_commit_and_not_after_a_rollback(tmp_path):
+    path = tmp_path / "calls"
+    with transaction.atomic():
+        follow_ups.schedule(write, str(path), "kept")
+        with pytest.raises(ZeroDivisionError), transaction.atomic():
+            follow_ups.schedule(write, str(path), "undone")
+            raise ZeroDivisionError
+        assert not path.exists()
+    assert path.read_text() == "kept"
+    assert not follow_ups.run_next()
+
+
+def test_the_worker_leaves_what_another_is_doing(tmp_path):
+    follow_ups.schedule(write, str(tmp_path / "calls"), "once", in_worker=True)
+    with locks.held(f"follow-up-{FollowUp.objects.get().pk}"):
+        assert not follow_ups.run_next()
+    assert follow_ups.run_next()
+    assert not follow_ups.run_next()
+    assert (tmp_path / "calls").read_text() == "once"
+
+
+def test_a_failure_is_kept_and_tried_again_later(tmp_path):
+    path = tmp_path / "absent" / "calls"
+    follow_ups.schedule(write, str(path), "late")
+    assert "FileNotFoundError" in FollowUp.objects.get(failures=1).error
+    assert not follow_ups.run_next()
+    path.parent.mkdir()
+    FollowUp.objects.update(due_at=timezone.now() - timedelta(seconds=1))
+    assert follow_ups.run_next()
+    assert path.read_text() == "late"
+    assert not FollowUp.objects.exists()
