@@ -39,7 +39,7 @@ def without_pages(reports):
 def seen(estimate):
     """What the review page would carry, were it opened now."""
     estimate = Estimate.objects.get(pk=estimate.pk)
-    return workflow.review_token(estimate, records.in_force(estimate.field))
+    return workflow.review_token(estimate, records.in_force(estimate.field, estimate.kind))
 
 
 def signed(user):

@@ -15,6 +15,10 @@ def a_record(people):
     return [approved(people.analyst, people.qa_manager).pk]
 
 
+def a_test_method(people):
+    return [submitted(people.analyst).field.technology_id]
+
+
 def an_entry(people):
     return [approved(people.analyst, people.qa_manager).history.first().pk]
 
@@ -34,6 +38,7 @@ ROUTES = {
     "estimate-withdraw": Route(STAFF, a_record, data={"version": 3, "comment": "Ended."}, post=REVIEWERS),
     "estimate-next": Route(STAFF, a_record),
     "review-queue": Route(REVIEWERS),
+    "test-method-review": Route(STAFF, a_test_method),
     "review-drafts": Route(STAFF),
     "review-batch": Route(STAFF),
     "history": Route(SIGNED_IN, with_a_record),

@@ -1,6 +1,7 @@
 """Estimates, and the QC series that each rests on, as entered."""
 
 import re
+from datetime import datetime
 from typing import Self
 
 from django.db import models
@@ -19,12 +20,41 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn"
 
 
+class Kind(models.TextChoices):
+    """What an estimate is the uncertainty of. A field of testing has one of each kind in force."""
+
+    ANALYTICAL = "analytical"
+    SAMPLING = "sampling"
+
+
+SAMPLING_METHODS = ("sampling",)
+
+
+def _of_kind(kind: Kind) -> models.Q:
+    sampling = models.Q(method__in=SAMPLING_METHODS)
+    return sampling if kind == Kind.SAMPLING else ~sampling
+
+
+def report_number(pk: int, created_at: datetime, suffix: int = 0) -> str:
+    return f"MU-{created_at.year}-{pk:04d}" + (f"-{suffix}" if suffix else "")
+
+
+def key_in(number: str) -> int | None:
+    """Return the key of the estimate that a report number, or its serial part alone, would belong to."""
+    found = re.fullmatch(r"MU-[0-9]{4}-([0-9]{1,9})(?:-[0-9]+)?|([0-9]{1,9})", number, re.IGNORECASE)
+    return int(found[1] or found[2]) if found else None
+
+
 class EstimateQuerySet(models.QuerySet["Estimate"]):
     def with_names(self) -> Self:
         return self.select_related("field__analyte", "field__matrix", "field__technology")
 
-    def in_force(self) -> Self:
-        return self.filter(status=Status.APPROVED)
+    def of_kind(self, kind: Kind) -> Self:
+        return self.filter(_of_kind(kind))
+
+    def in_force(self, kind: Kind | None = Kind.ANALYTICAL) -> Self:
+        """Return those in force: the analytical ones, unless another kind is named, or None for both."""
+        return (self.of_kind(kind) if kind else self).filter(status=Status.APPROVED)
 
     def pending(self) -> Self:
         """Return the drafts and submissions."""
@@ -39,8 +69,8 @@ class EstimateQuerySet(models.QuerySet["Estimate"]):
         estimates = self
         for word in words.replace("\0", "").split()[:MAX_WORDS]:
             match = matching_names(word, "field__")
-            if number := re.fullmatch(r"(?:MU-[0-9]{4}-)?([0-9]{1,9})", word, re.IGNORECASE):
-                match |= models.Q(pk=number[1])
+            if pk := key_in(word):
+                match |= models.Q(pk=pk)
             estimates = estimates.filter(match)
         return estimates
 
@@ -54,6 +84,9 @@ class Estimate(models.Model):
     prepared_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     changed_at = models.DateTimeField(default=timezone.now)
+    number_suffix = models.PositiveSmallIntegerField(
+        default=0, db_default=0, help_text="From 2, where a replaced database had issued the plain number."
+    )
 
     # Copied from the output at each change, so that a list of estimates calculates nothing.
     headline = models.TextField(blank=True, help_text="Empty while the entries give no estimate.")
@@ -68,7 +101,14 @@ class Estimate(models.Model):
         indexes = [models.Index(fields=["status", "-changed_at"])]
         constraints = [
             models.UniqueConstraint(
-                fields=["field"], condition=models.Q(status=Status.APPROVED), name="one_estimate_in_force"
+                fields=["field"],
+                condition=models.Q(status=Status.APPROVED) & _of_kind(Kind.ANALYTICAL),
+                name="one_estimate_in_force",
+            ),
+            models.UniqueConstraint(
+                fields=["field"],
+                condition=models.Q(status=Status.APPROVED) & _of_kind(Kind.SAMPLING),
+                name="one_sampling_estimate_in_force",
             ),
             models.CheckConstraint(condition=models.Q(status__in=Status.values), name="known_status"),
         ]
@@ -82,7 +122,11 @@ class Estimate(models.Model):
     @property
     def number(self) -> str:
         """The report number."""
-        return f"MU-{self.created_at.year}-{self.pk:04d}"
+        return report_number(self.pk, self.created_at, self.number_suffix)
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.SAMPLING if self.method in SAMPLING_METHODS else Kind.ANALYTICAL
 
 
 class QCSeries(models.Model):

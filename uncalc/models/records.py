@@ -10,7 +10,7 @@ from uncalc.names import field_title
 class Record(models.Model):
     """An approved estimate, frozen.
 
-    Names are text, as they were at approval. A list should `defer` the two documents.
+    Names are text, as they were at approval. A list should `defer` the documents and `particulars`.
     """
 
     estimate = models.OneToOneField(Estimate, models.PROTECT, primary_key=True, related_name="record")
@@ -31,6 +31,10 @@ class Record(models.Model):
     # JSON as text, since PostgreSQL's own JSON type reorders keys and rewrites numbers.
     input = models.TextField()
     output = models.TextField()
+    # Both are empty in a record from 0.1.0, whose report was issued as it was approved.
+    summary = models.TextField(blank=True, db_default="", help_text="What lists give of it, as JSON.")
+    particulars = models.TextField(blank=True, db_default="", help_text="All else that its report prints.")
+    logo = models.ForeignKey("uncalc.RecordLogo", models.PROTECT, null=True, related_name="+")
 
     def __str__(self) -> str:
         return self.estimate.number
@@ -44,8 +48,21 @@ class Record(models.Model):
         return field_title(self.names)
 
 
+class RecordLogo(models.Model):
+    """The laboratory's logo as it was at an approval, kept once for all the records that bear it."""
+
+    sha256 = models.CharField(max_length=64, unique=True)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+
 class IssuedReport(models.Model):
-    """A record's PDF, in a table of its own so that nothing loads it by accident."""
+    """A record's PDF, in a table of its own so that nothing loads it by accident.
+
+    A record without one is waiting for the worker. The key allows no second one.
+    """
 
     record = models.OneToOneField(Record, models.PROTECT, primary_key=True, related_name="report")
     sha256 = models.CharField(max_length=64, db_index=True)

@@ -23,7 +23,7 @@ def standing(estimate: Estimate, user: User) -> dict[str, Any]:
         "comment": context.return_comment(estimate),
         "lapsed": lapsed,
         "doubts": AnnualReview(user).doubts(estimate) if estimate.status == Status.APPROVED else [],
-        "in_force": records.in_force(estimate.field) if lapsed else None,
+        "in_force": records.in_force(estimate.field, estimate.kind) if lapsed else None,
     }
 
 

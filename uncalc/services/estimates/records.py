@@ -6,9 +6,12 @@ from typing import Any
 from django.db.models import QuerySet
 
 from uncalc.metrology.evaluation import Evaluation, reopen
-from uncalc.models.estimates import Estimate, Status
+from uncalc.models.estimates import Estimate, Kind, Status
 from uncalc.models.fields import FieldOfTesting
 from uncalc.models.records import IssuedReport, Record
+
+DOCUMENTS = ("record__input", "record__output", "record__particulars")
+"""The long columns of an estimate's record, which a list defers."""
 
 
 def record_of(estimate: Estimate) -> Record | None:
@@ -28,14 +31,14 @@ def pdf_of(estimate: Estimate) -> bytes:
     return bytes(IssuedReport.objects.values_list("content", flat=True).get(pk=estimate.pk))
 
 
-def all_in_force() -> QuerySet[Estimate]:
-    """Return the estimates in force.
+def all_in_force(kind: Kind | None = Kind.ANALYTICAL) -> QuerySet[Estimate]:
+    """Return the estimates in force of one kind, or with None of both.
 
     Each comes with its record, whose documents are loaded only if they are used.
     """
-    estimates = Estimate.objects.in_force()
-    return estimates.select_related("record").defer("record__input", "record__output")
+    estimates = Estimate.objects.in_force(kind)
+    return estimates.select_related("record").defer(*DOCUMENTS)
 
 
-def in_force(field: FieldOfTesting) -> Estimate | None:
-    return Estimate.objects.select_related("record").filter(field=field, status=Status.APPROVED).first()
+def in_force(field: FieldOfTesting, kind: Kind = Kind.ANALYTICAL) -> Estimate | None:
+    return Estimate.objects.in_force(kind).select_related("record").filter(field=field).first()

@@ -29,7 +29,9 @@ class ReviewContext:
         estimate, record = self.opened.estimate, self.opened.record
         if record:
             return record.supersedes
-        return None if estimate.status == Status.WITHDRAWN else records.in_force(estimate.field)
+        return (
+            None if estimate.status == Status.WITHDRAWN else records.in_force(estimate.field, estimate.kind)
+        )
 
     @property
     def seen(self) -> str:

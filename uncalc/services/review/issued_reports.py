@@ -9,8 +9,9 @@ from django.utils import timezone
 from uncalc.errors import InputError
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
-from uncalc.models.estimates import Estimate, Status
+from uncalc.models.estimates import Estimate, Status, key_in
 from uncalc.models.records import IssuedReport, Record
+from uncalc.models.report_numbers import ReservedNumber
 from uncalc.reports.archive import ArchiveEntry, archive
 from uncalc.reports.attachment import attached_to
 from uncalc.services.estimates import records
@@ -35,7 +36,8 @@ class ReportMatch:
 
     @property
     def in_force_now(self) -> Estimate | None:
-        return records.in_force(self.record.estimate.field) if self.record else None
+        estimate = self.record and self.record.estimate
+        return records.in_force(estimate.field, estimate.kind) if estimate else None
 
 
 def identify_report(user: User, pdf: bytes, name: str) -> ReportMatch:
@@ -54,10 +56,12 @@ def identify_report(user: User, pdf: bytes, name: str) -> ReportMatch:
     if "fingerprint" not in attachment:
         return ReportMatch(False, why_not="It is a draft: it records no approval.")
     number = str(attachment.get("number"))
-    key = number.rpartition("-")[2]
-    record = issued.filter(pk=int(key)).first() if key.isdecimal() and len(key) < 10 else None
+    record = issued.filter(pk=key_in(number) or 0).first()
     if record and record.estimate.number == number:
         return ReportMatch(False, record)
+    if ReservedNumber.objects.filter(number=number).exists():
+        why = "Its number was issued here, from a database that was later replaced by an earlier backup."
+        return ReportMatch(False, why_not=why)
     return ReportMatch(False, why_not="No report with its number was issued here.")
 
 
@@ -68,7 +72,7 @@ def archive_in_force(user: User) -> Iterator[bytes]:
     """
     require(user, Permission.READ)
     order = ("field__analyte__key", "field__matrix__key", "field__technology__key")
-    estimates = list(records.all_in_force().defer("settings").order_by(*order))
+    estimates = list(records.all_in_force(None).defer("settings").order_by(*order))
     sha256 = dict(IssuedReport.objects.values_list("pk", "sha256"))
     listed = [
         ArchiveEntry(

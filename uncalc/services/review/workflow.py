@@ -178,7 +178,7 @@ def _check_approval(user: User, estimate: Estimate, seen: str) -> Estimate | Non
     """Refuse an approval that may not go ahead, or give the estimate that it would supersede."""
     require(user, Permission.REVIEW)
     _require_status(estimate, Status.SUBMITTED, "approved")
-    earlier = records.in_force(estimate.field)
+    earlier = records.in_force(estimate.field, estimate.kind)
     if review_token(estimate, earlier) != seen:
         raise ConflictError(
             f"{estimate} was not approved: after you opened it, there was a change to it, to its field's "

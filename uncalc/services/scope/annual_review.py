@@ -13,7 +13,7 @@ from django.utils import timezone
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
 from uncalc.models.changes import MajorChange
-from uncalc.models.estimates import Estimate, Status
+from uncalc.models.estimates import SAMPLING_METHODS, Estimate, Kind, Status, report_number
 from uncalc.models.fields import FieldOfTesting, matching_names
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.annual_review import ApprovedEstimate, FieldStatus, ReviewState
@@ -61,10 +61,9 @@ class AnnualReview:
         changed = MajorChange.fields.through.objects.filter(
             fieldoftesting=OuterRef("pk"), majorchange__recorded_at__gt=OuterRef("approved_at")
         )
+        in_force = Q(estimates__status=Status.APPROVED) & ~Q(estimates__method__in=SAMPLING_METHODS)
         self._fields: QuerySet[Any] = (
-            FieldOfTesting.objects.alias(
-                in_force=FilteredRelation("estimates", condition=Q(estimates__status=Status.APPROVED))
-            )
+            FieldOfTesting.objects.alias(in_force=FilteredRelation("estimates", condition=in_force))
             .annotate(approved_at=F("in_force__record__approved_at"))
             .annotate(
                 state=Case(
@@ -175,17 +174,30 @@ class AnnualReview:
             Status.SUPERSEDED,
             *([Status.DRAFT, Status.SUBMITTED] * self.sees_drafts),
         ]
-        estimates = Estimate.objects.filter(field__in=ids, status__in=statuses).order_by(
-            "record__approved_at", "pk"
+        estimates = (
+            Estimate.objects.of_kind(Kind.ANALYTICAL)
+            .filter(field__in=ids, status__in=statuses)
+            .order_by("record__approved_at", "pk")
         )
-        columns = ("pk", "field", "status", "created_at", "method", "headline", "basis", "expanded", "bias")
+        columns = (
+            "pk",
+            "field",
+            "status",
+            "created_at",
+            "number_suffix",
+            "method",
+            "headline",
+            "basis",
+            "expanded",
+            "bias",
+        )
         past: dict[int, list[ApprovedEstimate]] = defaultdict(list)
         pending = {}
-        for pk, field, status, created, method, *figures, approved in estimates.values_list(
+        for pk, field, status, created, suffix, method, *figures, approved in estimates.values_list(
             *columns, "record__approved_at"
         ):
             if approved:
-                named = Estimate(pk=pk, created_at=created).number, get_method(method).title
+                named = report_number(pk, created, suffix), get_method(method).title
                 past[field].append(
                     ApprovedEstimate(pk, status == Status.APPROVED, approved, *named, *figures)
                 )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from uncalc.views.review import history, issued, queues, steps, tab
+from uncalc.views.review import history, issued, method_review, queues, steps, tab
 
 urlpatterns = [
     path("estimates/<int:pk>/review/", tab.review, name="estimate-review"),
@@ -11,6 +11,7 @@ urlpatterns = [
     path("estimates/<int:pk>/withdraw/", steps.withdraw, name="estimate-withdraw"),
     path("estimates/<int:pk>/next/", steps.start_next, name="estimate-next"),
     path("review/", queues.to_review, name="review-queue"),
+    path("test-methods/<int:pk>/review/", method_review.review, name="test-method-review"),
     path("review/drafts/", queues.to_submit, name="review-drafts"),
     path("history/", history.search, name="history"),
     path("history/<int:pk>/", history.entry, name="history-entry"),
