@@ -1,8 +1,10 @@
 import statistics as reference
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from uncalc.metrology import statistics
 
@@ -50,3 +52,36 @@ def test_coverage_factor():
     assert statistics.coverage_factor(None, 95, 4) == 2
     assert statistics.coverage_factor(None, 99, 4) == pytest.approx(2.576, abs=0.0005)
     assert statistics.coverage_factor("student", 95, 4.9) == pytest.approx(2.776, abs=0.0005)
+
+
+def rosner(values, risk=5):
+    """The generalised ESD test, step by step as the NIST handbook (1.3.5.17.3) gives it."""
+    left, removed, found = dict(enumerate(values)), [], 0
+    for step in range(1, len(values) // 5 + 1):
+        x = np.array(list(left.values()))
+        furthest = max(left, key=lambda at: abs(left[at] - x.mean()))
+        n = len(x)
+        t = stats.t.ppf(1 - risk / 100 / (2 * n), n - 2)
+        if abs(left.pop(furthest) - x.mean()) / x.std(ddof=1) > (n - 1) * t / ((n - 2 + t * t) * n) ** 0.5:
+            found = step
+        removed.append(furthest)
+    return set(removed[:found])
+
+
+def test_two_outliers_that_hide_each_other_are_found():
+    values = [99, 100, 101, 100, 99.5, 100.5, 100, 101, 99, 100, 130, 130.5]
+    assert statistics.grubbs_outliers(values) == []
+    assert statistics.masked_outliers(values) == [10, 11]
+    assert statistics.masked_outliers(values[3:]) == statistics.masked_outliers([5.0] * 20) == []
+
+
+def test_masked_outliers_are_rosners_less_grubbss():
+    generator, any_found = np.random.default_rng(1), False
+    for _ in range(60):
+        values = generator.normal(100, 2, generator.integers(10, 50))
+        values[: generator.integers(0, 5)] += generator.choice([-12, 9, 1e9])
+        values = generator.permutation(values).tolist()
+        expected = sorted(rosner(values) - set(statistics.grubbs_outliers(values)))
+        assert statistics.masked_outliers(values) == expected
+        any_found |= bool(expected)
+    assert any_found

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from scipy.special import chdtri, ndtri, stdtrit
 
 # Scatter below this share of the values' size is what binary fractions leave behind.
 _RESIDUE = 1e-13
+MIN_FOR_ESD_TEST = 10
 
 
 def mean(values: Sequence[float]) -> float:
@@ -96,6 +98,45 @@ def grubbs_outliers(values: Sequence[float], risk: float = 5) -> list[int]:
     if max(max(values) - centre, centre - min(values)) <= furthest:
         return []
     return [position for position, value in enumerate(values) if abs(value - centre) > furthest]
+
+
+def masked_outliers(values: Sequence[float], risk: float = 5) -> list[int]:
+    """Return the positions that Rosner's generalised ESD test flags and one pass of Grubbs's does not.
+
+    The test is two-sided, starts from 10 values, and looks for up to a fifth of them.
+    """
+    n = len(values)
+    if n < MIN_FOR_ESD_TEST:
+        return []
+    ordered = sorted(values)
+    centre = ordered[n // 2]
+    steps = _extremes([value - centre for value in ordered], n // 5)
+    floor = _RESIDUE * abs(centre)
+    for left, (distance, sd, low, high) in zip(range(n - len(steps) + 1, n + 1), steps[::-1], strict=True):
+        if sd > floor and distance > grubbs_critical(left, risk / 2) * sd:
+            positions = sorted(range(n), key=values.__getitem__)
+            return sorted({*positions[:low], *positions[high:]} - set(grubbs_outliers(values, risk)))
+    return []
+
+
+def _extremes(ordered: list[float], count: int) -> list[tuple[float, float, int, int]]:
+    """Return, for each removal of the furthest value: its distance, the sd before, and the slice left."""
+    n = len(ordered)
+    core = ordered[count : n - count]
+    # Sums run outwards from the core, so that a huge value is never subtracted from them.
+    below, above = ordered[count - 1 :: -1], ordered[n - count :]
+    sums = [list(accumulate(side, initial=0.0)) for side in (below, above)]
+    squares = [list(accumulate((v * v for v in side), initial=0.0)) for side in (below, above)]
+    core_sum, core_squares = sum(core), math.hypot(*core) ** 2
+    low = high = count
+    steps = []
+    for left in range(n, n - count, -1):
+        middle = (core_sum + sums[0][low] + sums[1][high]) / left
+        variance = (core_squares + squares[0][low] + squares[1][high] - left * middle * middle) / (left - 1)
+        down, up = middle - below[low - 1], above[high - 1] - middle
+        low, high = (low - 1, high) if down > up else (low, high - 1)
+        steps.append((max(down, up), math.sqrt(max(variance, 0)), count - low, n - count + high))
+    return steps
 
 
 class VarianceRange(NamedTuple):

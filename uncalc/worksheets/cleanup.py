@@ -1,5 +1,6 @@
 """Preparing an entry for storage."""
 
+from uncalc.worksheets import log_selection
 from uncalc.worksheets.entry import Entry, Point, SeriesEntry
 
 
@@ -42,7 +43,8 @@ def _cells(point: Point) -> list[str]:
 def with_origins_of(stored: Entry, entry: Entry) -> Entry:
     """Return the entry, keeping an origin only where the stored one has it with the same form and figures.
 
-    A point that was retyped is no longer the log's, whatever the browser says.
+    A point that was retyped is no longer the log's, whatever the browser says. How the data were
+    selected stays as it was stored, for as long as any of them is left.
     """
     checked = entry.model_copy(deep=True)
     for key, entered in checked.series.items():
@@ -52,4 +54,8 @@ def with_origins_of(stored: Entry, entry: Entry) -> Entry:
         for point in entered.points:
             same = known.pop(point.origin.result, None) if point.origin else None
             point.origin = same.origin if same and _cells(same) == _cells(point) else None
+    checked.settings.pop(log_selection.SETTING, None)
+    traced = any(point.origin for entered in checked.series.values() for point in entered.points)
+    if traced and log_selection.SETTING in stored.settings:
+        checked.settings[log_selection.SETTING] = stored.settings[log_selection.SETTING]
     return checked

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from uncalc.worksheets import common
+from uncalc.worksheets import common, log_selection
 from uncalc.worksheets.entry import Entry, Point
 from uncalc.worksheets.layout import Grid, SeriesForm, SeriesLayout, WorksheetLayout
 
@@ -13,6 +13,7 @@ def describe(entry: Entry, layout: WorksheetLayout) -> dict[str, str]:
     texts = {
         (boxes[key].label if key in boxes else key): (boxes[key].shown(text) if key in boxes else text)
         for key, text in entry.settings.items()
+        if key != log_selection.SETTING
     }
     titles = [series.title for series in layout.series.values()]
     for key, entered in entry.series.items():
@@ -27,7 +28,9 @@ def describe(entry: Entry, layout: WorksheetLayout) -> dict[str, str]:
 
 
 def _point_text(point: Point) -> str:
-    return " | ".join(point.cells) + (f" (excluded: {point.excluded})" if point.excluded else "")
+    typed = "" if point.origin else ", ".join(filter(None, (point.sample, point.date)))
+    remarks = [typed, f"excluded: {point.excluded}" if point.excluded else ""]
+    return " | ".join(point.cells) + "".join(f" ({remark})" for remark in remarks if remark)
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,8 @@ class ListedSeries:
 
     @property
     def is_traced(self) -> bool:
-        return any(point.origin for point in self.points)
+        """Whether it is listed by itself, with each point's date and source."""
+        return any(point.origin or point.date for point in self.points)
 
     @property
     def rows(self) -> list[tuple[int, Point, list[str]]]:

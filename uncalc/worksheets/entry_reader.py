@@ -1,17 +1,23 @@
 """From the text of an entry to numbers, with each fault placed at its cell."""
 
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
 from uncalc.errors import Problem
-from uncalc.readers.numbers import decide_decimal_mark, read_numbers
+from uncalc.readers.numbers import MAX_MAGNITUDE, decide_decimal_mark, read_numbers
 from uncalc.worksheets import common
-from uncalc.worksheets.entry import Entry, Point, SeriesEntry
+from uncalc.worksheets.amounts import Percentage, UnreadableError, split_amount
+from uncalc.worksheets.entry import Entry, SeriesColumns, SeriesEntry
 from uncalc.worksheets.feedback import EntryError
 from uncalc.worksheets.layout import Box, SeriesForm, WorksheetLayout
 
 _NON_DETECT = "“{}” is a non-detect, not a number. Enter the raw result, or exclude it with that reason."
+_NO_WHOLE = "A percentage needs the value that it is a percentage of."
+_INCOMPLETE = "This is needed, since the rest of the row is filled in."
+_PLAIN = re.compile(r"[-+0-9.e]*")
 
 
 @dataclass(slots=True)
@@ -22,10 +28,21 @@ class EntryRow:
 
 
 class EntryReader:
-    """An entry's values. Use them only where `faults` is empty, or `is_sound` for that series."""
+    """An entry's values. Use them only where `faults` is empty, or `is_sound` for that series.
 
-    def __init__(self, entry: Entry, layout: WorksheetLayout) -> None:
+    `points` stands in for those series' points, so that thousands of drafts need no object for each.
+    """
+
+    def __init__(
+        self, entry: Entry, layout: WorksheetLayout, points: Mapping[str, SeriesColumns] | None = None
+    ) -> None:
         self.entry, self.layout = entry, layout
+        self._forms = {key: series.form_in(entry) for key, series in layout.series.items()}
+        self._points = {
+            key: each.columns(len(self._forms[key].columns))
+            for key, each in entry.series.items()
+            if key in self._forms and each.points
+        } | dict(points or {})
         self.faults: list[EntryError] = []
         self.exclusions: list[dict[str, Any]] = []
         self._paths: dict[str, tuple[str, int | None]] = {key: (key, None) for key in layout.series}
@@ -33,25 +50,38 @@ class EntryReader:
         self.settings = {
             key: self._single(box, entry.settings.get(key, "")) for key, box in self.boxes.items()
         }
-        self._rows = {key: self._read_rows(key) for key in layout.series}
+        self._used: dict[str, Sequence[int]] = dict.fromkeys(layout.series, ())
+        self._values = {key: self._read_rows(key) for key in layout.series}
+        self._rows: dict[str, list[EntryRow]] = {}
         self._figures = {key: self._read_figures(key) for key in layout.series}
 
     def form(self, series: str) -> SeriesForm:
-        return self.layout.series[series].form_in(self.entry)
+        return self._forms[series]
 
     def rows(self, series: str) -> list[EntryRow]:
         """Return the rows in use: neither blank nor excluded."""
+        if series not in self._rows:
+            rows = zip(*self._values[series], strict=True)
+            self._rows[series] = list(map(EntryRow, self._used[series], rows))
         return self._rows[series]
 
     def column(self, series: str, column: int = 0) -> list[Any]:
-        return [row.values[column] for row in self._rows[series]]
+        return list(self._values[series][column]) if self._used[series] else []
+
+    def dates(self, series: str) -> list[str | None]:
+        """Return the day of analysis of each row in use, in ISO form."""
+        return [self._points[series].days[index] or None for index in self._used[series]]
+
+    def samples(self, series: str) -> list[str]:
+        """Return the sample's name of each row in use, empty where it has none."""
+        return [self._points[series].samples[index] for index in self._used[series]]
 
     def figures(self, series: str) -> dict[str, Any]:
         """Return the figures that were given, or have a default, in a series that is not empty."""
         return self._figures[series]
 
     def has(self, series: str) -> bool:
-        return bool(self._rows[series] or self._figures[series])
+        return bool(self._used[series] or self._figures[series])
 
     def is_sound(self, series: str) -> bool:
         return not any(fault.series == series for fault in self.faults)
@@ -88,7 +118,7 @@ class EntryReader:
         return EntryError(problem.message, "" if problem.message[:1].isupper() else problem.place)
 
     def _placed_in(self, series: str, column: int | None, steps: list[str], message: str) -> EntryError:
-        form, rows = self.form(series), self._rows[series]
+        form, rows = self.form(series), self.rows(series)
         if steps and steps[0].isdigit() and int(steps[0]) < len(rows):
             keys = [box.key for box in form.columns]
             if column is None and len(steps) > 1:
@@ -101,11 +131,11 @@ class EntryReader:
     def _decimal_mark(self) -> Literal[".", ","] | None:
         """What the grid as a whole says, for a column that cannot tell by itself."""
         return decide_decimal_mark(
-            point.cell(column)
-            for key in self.layout.series
-            for column, box in enumerate(self.form(key).columns)
+            cell
+            for key, points in self._points.items()
+            for box, cells in zip(self.form(key).columns, points.cells, strict=False)
             if box.kind == "number"
-            for point in self._series(key).points
+            for cell in cells
         )
 
     def _series(self, key: str) -> SeriesEntry:
@@ -118,11 +148,22 @@ class EntryReader:
             allowed = dict(box.choices)
             wrong = [at for at, text in enumerate(texts) if allowed and text and text not in allowed]
             return texts, dict.fromkeys(wrong, f"Choose one of: {', '.join(allowed.values())}.")
-        column = read_numbers(cells)
+        if (plain := _plain_numbers(cells)) is not None:
+            return plain, {}
+        numbers, factors, problems = list(cells), {}, {}
+        for at, text in enumerate(cells):
+            try:
+                numbers[at], factors[at] = split_amount(box, text, self.entry.settings.get("units", ""))
+            except UnreadableError as error:
+                numbers[at], problems[at] = "", str(error)
+        column = read_numbers(numbers)
         if column.ambiguous and self._decimal_mark:
-            column = read_numbers(cells, self._decimal_mark)
+            column = read_numbers(numbers, self._decimal_mark)
         values: list[Any] = list(column.values)
-        problems = dict(column.problems)
+        problems |= column.problems
+        for at, factor in factors.items():
+            if factor != 1 and values[at] is not None:
+                values[at] = Percentage(values[at]) if factor is None else values[at] * factor
         for at in column.non_detects:
             if box.non_detects:
                 values[at] = cells[at]
@@ -131,7 +172,8 @@ class EntryReader:
         return values, problems
 
     def _single(self, box: Box, text: str, series: str = "") -> Any:
-        text = box.text_or_default(text)
+        if not (text := box.text_or_default(text)) and not box.required:
+            return None
         [value], problems = self._parse(box, [text]) if text else ([None], {})
         if problems:
             self.faults.append(self.fault(problems[0], series, key=box.key))
@@ -140,49 +182,81 @@ class EntryReader:
         return value
 
     def _read_figures(self, key: str) -> dict[str, Any]:
-        boxes, given = self.form(key).figures, self._series(key).figures
+        if not (boxes := self.form(key).figures):
+            return {}
+        given = self._series(key).figures
         typed = any(given.get(box.key, "").strip() for box in boxes if box.kind != "choice")
-        if not typed and not self._rows[key]:
+        if not typed and not self._used[key]:
             return {}
         values = {box.key: self._single(box, given.get(box.key, ""), key) for box in boxes}
+        for box in boxes:
+            if isinstance(percentage := values[box.key], Percentage):
+                values[box.key] = _share(percentage, values[box.percent_of])
+                if values[box.key] is None:
+                    self.faults.append(self.fault(_NO_WHOLE, key, key=box.key))
         return {name: value for name, value in values.items() if value is not None}
 
-    def _read_rows(self, key: str) -> list[EntryRow]:
-        boxes, points = self.form(key).columns, self._series(key).points
+    def _read_rows(self, key: str) -> list[list[Any]]:
+        """Return the values of the rows in use, by column."""
+        boxes, points = self.form(key).columns, self._points.get(key)
         if not boxes or not points:
             return []
-        cells = [_column_of(points, column, box) for column, box in enumerate(boxes)]
-        for index, point in enumerate(points):
-            if point.excluded.strip():
-                if any(texts := [column[index] for column in cells]):
-                    title = self.layout.series[key].title
-                    self.exclusions.append(
-                        {"series": title, "row": index + 1, "values": texts, "reason": point.excluded}
-                    )
-                for column_cells in cells:
-                    column_cells[index] = ""
+        cells = [
+            _filled_down(points, at) if box.fills_down else points.cells[at] for at, box in enumerate(boxes)
+        ]
+        used: Sequence[int] = range(len(points.excluded))
+        if any(points.excluded):
+            self._note_exclusions(key, points, cells)
+            used = [index for index in used if not points.excluded[index].strip()]
+            cells = [[column[index] for index in used] for column in cells]
         parsed = [self._parse(box, texts) for box, texts in zip(boxes, cells, strict=True)]
+        columns = [values for values, _ in parsed]
         problems = {
-            (at, column): text for column, (_, found) in enumerate(parsed) for at, text in found.items()
+            (used[at], column): text for column, (_, found) in enumerate(parsed) for at, text in found.items()
         }
-        own = [column for column, box in enumerate(boxes) if not box.fills_down]
-        rows = []
-        for index, values in enumerate(zip(*(values for values, _ in parsed), strict=True)):
-            if None not in values:
-                rows.append(EntryRow(index, values))
-            elif any(values[column] is not None for column in own):
-                rows.append(EntryRow(index, values))
-                for column, box in enumerate(boxes):
-                    if box.required and values[column] is None:
-                        problems.setdefault(
-                            (index, column), "This is needed, since the rest of the row is filled in."
-                        )
+        for column, box in enumerate(boxes):
+            if box.percent_of:
+                wholes = columns[[each.key for each in boxes].index(box.percent_of)]
+                columns[column] = list(map(_share, columns[column], wholes))
+        if any(None in values for values in columns):
+            own = [values for box, values in zip(boxes, columns, strict=True) if not box.fills_down]
+            filled = [at for at in range(len(used)) if any(values[at] is not None for values in own)]
+            used, columns = [used[at] for at in filled], [[values[at] for at in filled] for values in columns]
+            for column, box in enumerate(boxes):
+                for index, value in zip(used, columns[column], strict=True):
+                    if box.required and value is None:
+                        problems.setdefault((index, column), _INCOMPLETE)
         self.faults += [self.fault(text, key, *cell) for cell, text in sorted(problems.items())]
-        return rows
+        self._used[key] = used
+        return columns
+
+    def _note_exclusions(self, key: str, points: SeriesColumns, cells: list[list[str]]) -> None:
+        title = self.layout.series[key].title
+        for index, reason in enumerate(points.excluded):
+            if reason.strip() and any(texts := [column[index] for column in cells]):
+                self.exclusions.append({"series": title, "row": index + 1, "values": texts, "reason": reason})
 
 
-def _column_of(points: list[Point], column: int, box: Box) -> list[str]:
-    cells = [point.cell(column) for point in points]
-    if box.fills_down and not any(cells[1:]):
-        return [cells[0] if at == 0 or any(point.cells) else "" for at, point in enumerate(points)]
-    return cells
+def _plain_numbers(cells: list[str]) -> list[float] | None:
+    """Return a column that holds nothing but numbers as programs write them, which is quick to read."""
+    if not _PLAIN.fullmatch("".join(cells)):
+        return None
+    try:
+        values = list(map(float, cells))
+    except ValueError:
+        return None
+    return values if max(map(abs, values), default=0) <= MAX_MAGNITUDE else None
+
+
+def _share(value: Any, whole: Any) -> Any:
+    """Return a figure in units, if it was typed as a percentage of `whole`."""
+    if not isinstance(value, Percentage):
+        return value
+    return value * abs(whole) / 100 if isinstance(whole, float) else None
+
+
+def _filled_down(points: SeriesColumns, column: int) -> list[str]:
+    cells = points.cells[column]
+    if any(cells[1:]):
+        return cells
+    return [cells[0] if any(row) else "" for row in zip(*points.cells, strict=True)]

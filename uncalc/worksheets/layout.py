@@ -23,6 +23,10 @@ class Box:
     """In a column: a value given once, in the first row, stands for every row."""
     non_detects: bool = False
     """In a column: non-detects are let through, as their text."""
+    in_units: bool = False
+    """A figure in the estimate's units. Units typed after it are converted, and a percentage refused."""
+    percent_of: str = ""
+    """The key of the box beside it of which it may be typed as a percentage."""
 
     def text_or_default(self, text: str) -> str:
         return text.strip() or self.default or (self.choices[0][0] if self.choices else "")

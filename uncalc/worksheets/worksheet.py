@@ -1,6 +1,6 @@
 """A method's worksheet, and the road from an entry to an evaluation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ from uncalc.metrology.evaluation import Evaluation, evaluate
 from uncalc.metrology.registry import get_method, method_module
 from uncalc.readers.table import Table
 from uncalc.worksheets import common
-from uncalc.worksheets.entry import Entry
+from uncalc.worksheets.entry import Entry, SeriesColumns
 from uncalc.worksheets.entry_reader import EntryReader
 from uncalc.worksheets.feedback import EntryError, EntryQuestion, SeriesFeedback
 from uncalc.worksheets.layout import WorksheetLayout
@@ -74,9 +74,15 @@ class Assessment:
         raise InputError(problems + [Problem("", question.text) for question in self.questions])
 
 
-def assess(method: str, entry: Entry, target: dict[str, Any] | None = None) -> Assessment:
+def assess(
+    method: str,
+    entry: Entry,
+    target: dict[str, Any] | None = None,
+    points: Mapping[str, SeriesColumns] | None = None,
+) -> Assessment:
+    """Read an entry and evaluate it. For `points`, see `EntryReader`."""
     worksheet = get_worksheet(method)
-    reader = EntryReader(entry, worksheet.layout(entry))
+    reader = EntryReader(entry, worksheet.layout(entry), points)
     assessment = Assessment(reader, faults=reader.faults, questions=worksheet.questions(reader))
     if reader.faults or assessment.questions:
         return assessment

@@ -43,7 +43,13 @@ class DraftOutcome(NamedTuple):
 
 
 def draft_everything(
-    user: User, period: Period = EVERYTHING, method: str = "", progress: Progress = no_progress
+    user: User,
+    period: Period = EVERYTHING,
+    method: str = "",
+    progress: Progress = no_progress,
+    *,
+    technology: int | None = None,
+    report: str = "",
 ) -> list[DraftOutcome]:
     """Draft every field of testing from the log.
 
@@ -54,7 +60,7 @@ def draft_everything(
     require(user, Permission.PREPARE)
     fields = list(
         FieldOfTesting.objects.with_names()
-        .filter(retired=False)
+        .filter(retired=False, **({"technology": technology} if technology else {}))
         .order_by("analyte__key", "technology__key", "matrix__key")
     )
     outcomes: list[DraftOutcome] = []

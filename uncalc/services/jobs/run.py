@@ -30,7 +30,8 @@ def run(pk: int) -> None:
 def do_work(job: Job, report: Progress) -> None:
     try:
         if job.work == "draft":
-            job.outcome = drafting.draft_everything(job.user, period_of(job), job.arguments["method"], report)
+            choices = {key: value for key, value in job.arguments.items() if key != "period"}
+            job.outcome = drafting.draft_everything(job.user, period_of(job), progress=report, **choices)
         elif job.work == "preview":
             importing.preview(job.user, **job.arguments, progress=report)
         elif job.work == "import":

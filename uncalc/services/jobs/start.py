@@ -41,10 +41,14 @@ def start_import_job(
     return _start(Job(work=work, user=user, arguments={"pk": source.pk, **arguments}), short)
 
 
-def start_drafting(user: User, period: Period, method: str) -> Job:
+def start_drafting(
+    user: User, period: Period, method: str, *, technology: int | None = None, report: str = ""
+) -> Job:
     start, end = (day and day.isoformat() for day in (period.start, period.end))
-    job = Job(work="draft", user=user, arguments={"period": [start, end, period.latest], "method": method})
-    return _start(job, FieldOfTesting.objects.count() <= SHORT_FIELDS)
+    choices = {"method": method, "technology": technology, "report": report}
+    job = Job(work="draft", user=user, arguments={"period": [start, end, period.latest], **choices})
+    fields = FieldOfTesting.objects.filter(**({"technology": technology} if technology else {}))
+    return _start(job, fields.count() <= SHORT_FIELDS)
 
 
 def job_status(job: Job) -> JobStatus:

@@ -54,8 +54,9 @@ export class Store extends EventTarget {
     const point = points[row];
     while (point.cells.length <= column) point.cells.push("");
     point.cells[column] = text;
-    point.origin = null;
-    if (!point.cells.some(Boolean)) point.excluded = "";
+    // A retyped result is no longer the log's, but it keeps its day and sample until it is cleared.
+    Object.assign(point, { date: point.origin?.date ?? point.date ?? "", origin: null });
+    if (!point.cells.some(Boolean)) Object.assign(point, { excluded: "", date: "", sample: "" });
   }
 
   /** A change that can be undone, after which everything is redrawn. */
