@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from django.template.loader import render_to_string
 
-from uncalc import __version__
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.engine import require_libraries, to_pdf
 from uncalc.reports.presentation import get_presentation, results_context
@@ -34,7 +33,7 @@ def report_html(report: Report) -> str:
             "headline": get_presentation(report.evaluation.method.name).headline(report.evaluation),
             "laboratory": report.laboratory,
             "logo": logo and inline("image/png", logo),
-            "version": __version__,
+            "version": report.software,
         },
     )
 

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
@@ -27,6 +28,16 @@ class Letterhead:
 
 
 @dataclass(frozen=True)
+class Answer:
+    """The approver's reason for accepting a warning, or anything else that the review flagged."""
+
+    code: str
+    message: str
+    """What was flagged. Empty for a warning of the output, which has its own message."""
+    reason: str
+
+
+@dataclass(frozen=True)
 class Approval:
     submitted_at: datetime
     by: str
@@ -35,6 +46,7 @@ class Approval:
     justification: str = ""
     supersedes: str = ""
     """The number of the report that was in force until now."""
+    answers: tuple[Answer, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,12 @@ class Report:
     """None for a draft."""
     checks: Any = None
     """What `report/checks.html` prints."""
+    test_method: Mapping[str, Any] | None = None
+    """The test method's description and sources of uncertainty, for `review/report_test_method.html`."""
+    remarks: tuple[str, ...] = ()
+    """What a draft from the log chose or left out."""
+    software: str = __version__
+    """The version that calculated it, which may be older than the one that draws it."""
 
     @property
     def title(self) -> str:
@@ -67,9 +85,10 @@ class Report:
     def _content(self) -> dict[str, Any]:
         return {
             "format": 1,
-            "software": __version__,
+            "software": self.software,
             "number": self.number,
             **dict(zip(("analyte", "matrix", "technology"), self.names, strict=True)),
+            **({"test_method": self.test_method} if self.test_method else {}),
             **self._authority(),
             "input": self.evaluation.input_document(),
             "output": self.evaluation.output_document(),
@@ -90,6 +109,7 @@ class Report:
                 "own_work": approval.own_work,
                 "justification": approval.justification,
                 "supersedes": approval.supersedes or None,
+                **({"answers": [*map(asdict, approval.answers)]} if approval.answers else {}),
             },
         }
 
