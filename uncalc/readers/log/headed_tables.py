@@ -10,13 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from uncalc.errors import Problem
+from uncalc.errors import InputError, Problem
 from uncalc.names import name_key
 from uncalc.readers.dates import DateOrder
 from uncalc.readers.log import equis, template
 from uncalc.readers.log.codes import QC, kind_of
-from uncalc.readers.log.headings import NUMERIC, ROLES, roles_of
-from uncalc.readers.log.mapping import Mapping
+from uncalc.readers.log.headings import LOOKED_FOR, NUMERIC, ROLES, roles_of
+from uncalc.readers.log.mapping import ANY_TABLE, ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
 from uncalc.readers.numbers import is_missing, is_number, read_cell
 from uncalc.readers.table import Column, Indices, Table, column_letters, quoted
@@ -46,6 +46,8 @@ class HeadedTable:
     date_order: DateOrder | None = None
     """The order that the file's own dates prove."""
     problems: list[Problem] = field(default_factory=list)
+    result_columns: Indices | None = field(default=None, repr=False)
+    """Where a row of the table holds several results: the position of each one's column."""
 
     @cached_property
     def signature(self) -> str:
@@ -91,12 +93,49 @@ class HeadedTable:
 
 def find_headed_tables(tables: Sequence[Table], mapping: Mapping | None = None) -> list[HeadedTable]:
     sources = [_source(table) for table in tables]
+    columns = mapping.columns if mapping else {}
+    named = {role: heading for role, heading in columns.get(ANY_TABLE, {}).items() if heading}
+    for heading in named.values():
+        if not any(name_key(heading) in map(name_key, source.headings) for source in sources):
+            raise InputError.at("--column", f"No file has a column headed {quoted(heading)}.")
     for source in sources:
         if source.part == "results":
             _join_samples(source, [other for other in sources if other.part == "samples"])
         if source.part not in ("samples", "batches"):
-            _assign_roles(source, (mapping.columns if mapping else {}).get(source.signature, {}))
+            keys = set(map(name_key, source.headings))
+            own = {role: heading for role, heading in named.items() if name_key(heading) in keys}
+            _assign_roles(source, columns.get(source.signature, {}) | own)
     return sources
+
+
+def table_questions(sources: Sequence[HeadedTable]) -> tuple[list[ImportQuestion], list[str]]:
+    """Return what must be asked about the tables' shapes, and what is to be remarked.
+
+    A file with no log in it needs a mapping. A worksheet beside one that has a log is only mentioned.
+    """
+    readable = [source for source in sources if not source.lacks]
+    files = {source.table.file for source in readable}
+    delivery = any(source.part == "results" for source in sources)
+    questions, remarks = [], []
+    for source in sources:
+        if not source.lacks or (source.part and delivery):
+            continue
+        place = source.table.place()
+        lacks = " or ".join(f"the {ROLES[role].label.lower()}" for role in source.lacks)
+        if source.table.sheet and source.table.file in files:
+            remarks.append(f"{place} was not read: no column was found for {lacks}.")
+        elif source.part:
+            message = f"This is the file of {source.part} of an EQuIS delivery. Give its result file with it."
+            questions.append(ImportQuestion("columns", place, message, source.signature))
+        else:
+            message = f"No column was found for {lacks}. Looked for {LOOKED_FOR}, with one result to a row."
+            questions.append(ImportQuestion("columns", place, message, source.signature))
+    for source in readable:
+        if source.roles.keys().isdisjoint({"reference", "spike", "recovery"}):
+            remarks.append(f"{source.table.place()} has no column for the true value, spike or recovery.")
+        if absent := [role for role in ("matrix", "technology", "date") if role not in source.roles]:
+            remarks.append(f"{source.table.place()} has no column for the {' or '.join(absent)}.")
+    return questions, remarks
 
 
 def _source(table: Table) -> HeadedTable:

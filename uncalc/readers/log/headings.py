@@ -98,8 +98,14 @@ ROLES = {
     "reference_units": ColumnRole(
         "Units of the true value or spike",
         "reference units, reference unit, spike units, spike unit, true value units, expected units",
+        r"(?:qc )?(?:spiked?|spk|amount (?:spiked|added)|true|reference|expected|target|nominal|certified)"
+        r"(?: added| amount| amt| conc| concentration| level| value| result)? (?:units?|uom)$",
     ),
-    "parent_units": ColumnRole("Units of the parent", "parent units, parent unit"),
+    "parent_units": ColumnRole(
+        "Units of the parent",
+        "parent units, parent unit",
+        r"(?:qc )?(?:parent|original|orig|unspiked|source|native)(?: result| conc| value)? (?:units?|uom)$",
+    ),
     "sample_id": ColumnRole(
         "Sample ID",
         "sample id, sys sample code, sample code, sample number, sample no, samp id, client sample id, "
@@ -140,7 +146,59 @@ ROLES = {
     "quantitation_limit": ColumnRole(
         "Quantitation limit",
         "quantitation limit, loq, limit of quantitation, quantification limit, pql, reporting limit, "
-        "report limit, rl, mrl, lor, reporting detection limit, rdl",
+        "report limit, rl, mrl, lor, reporting detection limit, rdl, eql, limit of reporting",
+    ),
+    "limit_units": ColumnRole(
+        "Units of the quantitation limit",
+        "quantitation limit units, quantitation limit unit, reporting limit units, reporting limit unit, "
+        "loq units, rl units, eql units, lor units, detection limit unit, detection limit units, "
+        "detection quantitation limit measure measure unit code, result detection quantitation limit unit",
+    ),
+    "prefix": ColumnRole(
+        "Sign before the result, < or >",
+        "prefix, result prefix, sign, result sign, operator, result operator, less than, lt, lt gt, "
+        "remark code, remark cd",
+    ),
+    "detection_condition": ColumnRole(
+        "Detection condition",
+        "detection condition, result detection condition, result detection condition text",
+    ),
+    "dilution": ColumnRole(
+        "Dilution factor",
+        "dilution, dilution factor, dil factor, dil fac, dil, df, tdf, total dil, total dilution, "
+        "manual dilution factor",
+    ),
+    "test_type": ColumnRole(
+        "First analysis, re-analysis or dilution",
+        "test type, run type, analysis type, reanalysis, re run, analysis run",
+    ),
+    "recovery_low": ColumnRole(
+        "Lowest acceptable recovery",
+        "recovery low, qc spike lcl, rec limit low, lower recovery limit, recovery lower limit, "
+        "lower control limit, lcl, lower acceptance limit, low limit, rec low, min recovery",
+    ),
+    "recovery_high": ColumnRole(
+        "Highest acceptable recovery",
+        "recovery high, qc spike ucl, rec limit high, upper recovery limit, recovery upper limit, "
+        "upper control limit, ucl, upper acceptance limit, high limit, rec high, max recovery",
+    ),
+    "recovery_limits": ColumnRole(
+        "Acceptable recoveries, as 80-120",
+        "recovery limits, rec limits, acceptance limits, control limits, qc limits, acceptance range",
+    ),
+    "material": ColumnRole(
+        "QC material",
+        "material, qc material, material name, reference material, control material, control name, "
+        "standard name, standard id, std id, crm, crm name, crm id",
+    ),
+    "lot": ColumnRole("Lot of the material", "lot, lot number, lot no, lot id, material lot, standard lot"),
+    "batch": ColumnRole(
+        "Batch",
+        "batch, batch id, qc batch, qc batch id, batch number, batch no, analysis batch, analytical batch, "
+        "anl batch, test batch id, prep batch, prp batch, preparation batch, qc lot, run id, worklist",
+    ),
+    "instrument": ColumnRole(
+        "Instrument", "instrument, instrument id, instrument name, inst id, analyzer, analyser, gerat"
     ),
     "spike_measured": ColumnRole("Result of the spike", "qc spike measured, spike measured, spike result"),
     "second_measured": ColumnRole("Result of the spike duplicate", "qc dup spike measured"),
@@ -151,6 +209,7 @@ ROLES = {
 NUMERIC = (
     *("result", "reference", "spike", "parent", "recovery", "quantitation_limit", "spike_measured"),
     *("second_measured", "second_spike", "second_parent", "second_recovery"),
+    *("recovery_low", "recovery_high", "dilution"),
 )
 LOOKED_FOR = (
     "a row of headings that names the analyte, the type of QC, and the result with its true value or "

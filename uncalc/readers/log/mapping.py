@@ -10,8 +10,13 @@ from pydantic import ValidationError
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.documents import Document
 from uncalc.readers.dates import DateOrder
+from uncalc.readers.layouts.layout import Layout
 from uncalc.readers.log.codes import Kind
 from uncalc.readers.numbers import DecimalMark
+from uncalc.readers.table import quoted
+
+ANY_TABLE = "*"
+"""In `Mapping.columns`, stands for whichever tables have the headings named."""
 
 
 class Surrogate(Document):
@@ -26,7 +31,7 @@ class FieldDuplicate(Document):
 
     sample: str
     duplicate: str
-    kind: Literal["FDS", "CLS"] = "FDS"
+    kind: Literal["FDS", "CLS", "lab_duplicate"] = "FDS"
 
 
 class Mapping(Document):
@@ -35,8 +40,10 @@ class Mapping(Document):
     Each part overrides what would be recognised. Save it with `model_dump(mode="json")`.
     """
 
+    layout: list[Layout] = []
+    """Of those that fit a table, the last is used."""
     columns: dict[str, dict[str, str | None]] = {}
-    """For each `Source.signature`: a role in `headings.ROLES`, and its heading or None for no column."""
+    """For each `HeadedTable.signature`: a role in `headings.ROLES`, and its heading or None for no column."""
     codes: dict[str, Kind] = {}
     decimal_mark: DecimalMark | None = None
     """For files that do not prove their own. The same holds for `date_order`."""
@@ -64,14 +71,18 @@ class Mapping(Document):
 
 @dataclass(frozen=True)
 class ImportQuestion:
-    topic: Literal["columns", "codes", "decimal_mark", "date_order"]
-    """The part of the mapping that answers it."""
+    topic: str
+    """The part of the mapping that answers it, such as `columns`, `layout`, `codes` or `date_order`."""
     place: str
     message: str
     subject: str = ""
     """The code, or the source's signature."""
     choices: dict[str, str] = field(default_factory=dict)
     """Each answer, with its label."""
+    optional: bool = False
+    """Whether the rows that it bears on are left out meanwhile, so that the rest can be imported."""
+    flags: str = ""
+    """What answers it on the command line, where its topic does not tell."""
 
     @property
     def blocking(self) -> bool:
@@ -79,4 +90,22 @@ class ImportQuestion:
 
         Rows whose code is in question are left out and counted, so the rest can be used meanwhile.
         """
-        return self.topic != "codes"
+        return self.topic != "codes" and not self.optional
+
+    @property
+    def how_to_answer(self) -> str:
+        """A sentence that names the commands' flag for the answer. Empty if there is none."""
+        if self.flags:
+            return f"To settle it, give {self.flags}."
+        if self.topic == "codes":
+            code = quoted(f"{self.subject}=KIND")
+            return f"To settle it, give --code {code}, where KIND is one of {', '.join(self.choices)}."
+        return _HOW_TO_ANSWER.get(self.topic, "")
+
+
+_HOW_TO_ANSWER = {
+    "columns": "Name a column with --column ROLE=HEADING, give every row one value with --fill ROLE=TEXT, "
+    "or give a --layout.",
+    "decimal_mark": "Give --decimal-mark point or --decimal-mark comma.",
+    "date_order": "Give --date-order month-first or --date-order day-first.",
+}

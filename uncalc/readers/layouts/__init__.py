@@ -1,0 +1,1 @@
+"""Layouts: from a file's cells, in whatever shape, to one result a row."""

@@ -1,0 +1,45 @@
+"""A layout as data: what a person says of a table's shape."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from uncalc import limits
+from uncalc.metrology.documents import Document
+
+MAX_HEADING_ROWS = 20
+
+Across = Literal["nothing", "analytes", "samples"]
+Text = Annotated[str, Field(max_length=300)]
+
+
+class Layout(Document):
+    """How to get from a table's cells to one result a row. What is None is worked out from the file."""
+
+    name: Text = ""
+    signature: Text = ""
+    """With `headings`, how its tables are recognised. A layout that has neither is for every table."""
+    headings: Annotated[list[Text], Field(max_length=limits.COLUMNS)] = []
+    sheets: list[Text] | None = None
+    """The worksheets to read, in a workbook that has any of them."""
+    heading_row: Annotated[int, Field(ge=0, le=limits.ROWS)] | None = None
+    """The first row of headings, from 1. 0 for a table that has none."""
+    heading_rows: Annotated[int, Field(ge=1, le=MAX_HEADING_ROWS)] | None = None
+    across: Across | None = None
+    """What runs across the columns."""
+    first_column: Annotated[str, Field(pattern=r"^[A-Z]{1,3}$")] | None = None
+    """The letters of the column in which the analytes or samples start."""
+    skip: list[Text] = []
+    """The headings of columns that are not to be read."""
+    columns: dict[Text, Text | None] = {}
+    """A role in `headings.ROLES`, and its heading or None for no column."""
+    values: dict[Text, Text] = {}
+    """A role, and its value in every row that has none."""
+    types_in_names: bool | None = None
+    true_values_in_names: bool | None = None
+    parent_above: bool | None = None
+    """Whether a spike or duplicate was made from the last ordinary sample above it."""
+    spikes_are_recoveries: bool | None = None
+    """Whether the results of control samples and spikes are recoveries, whatever units are given."""
