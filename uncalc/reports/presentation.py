@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from uncalc.metrology.checks.control_chart import ControlChart
 from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.registry import method_module
@@ -74,6 +75,8 @@ class Presentation:
     left_out: Callable[[AnyEvaluation], TitledBackTest | None] = lambda evaluation: None
     """The estimate's own results, each tested against the estimate made without it."""
     spikes: Callable[[AnyEvaluation], SpikeSeries | None] = lambda evaluation: None
+    control_charts: Callable[[AnyEvaluation], dict[str, ControlChart]] = lambda evaluation: {}
+    """By title: those that the report draws, and whose findings it prints."""
 
 
 def get_presentation(method: str) -> Presentation:

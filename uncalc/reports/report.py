@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -28,16 +28,6 @@ class Letterhead:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """The approver's reason for accepting a warning, or anything else that the review flagged."""
-
-    code: str
-    message: str
-    """What was flagged. Empty for a warning of the output, which has its own message."""
-    reason: str
-
-
-@dataclass(frozen=True)
 class Approval:
     submitted_at: datetime
     by: str
@@ -46,7 +36,6 @@ class Approval:
     justification: str = ""
     supersedes: str = ""
     """The number of the report that was in force until now."""
-    answers: tuple[Answer, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,12 +52,17 @@ class Report:
     """None for a draft."""
     checks: Any = None
     """What `report/checks.html` prints."""
-    test_method: Mapping[str, Any] | None = None
-    """The test method's description and sources of uncertainty, for `review/report_test_method.html`."""
-    remarks: tuple[str, ...] = ()
-    """What a draft from the log chose or left out."""
-    software: str = __version__
-    """The version that calculated it, which may be older than the one that draws it."""
+    flags: Sequence[Any] | None = None
+    """All that is said against it, each with the approver's answer. None where nobody has reviewed it."""
+    description: Any = None
+    """The test method's."""
+    frozen: dict[str, Any] | None = None
+    """The attachment as it was approved, for a report that is drawn later."""
+
+    @property
+    def software(self) -> str:
+        """The version that calculated it, which may be older than the one that draws it."""
+        return str(self.frozen["software"]) if self.frozen else __version__
 
     @property
     def title(self) -> str:
@@ -83,12 +77,15 @@ class Report:
         return fingerprint_of(self._content())
 
     def _content(self) -> dict[str, Any]:
+        if self.frozen:
+            return self.frozen
         return {
             "format": 1,
-            "software": self.software,
+            "software": __version__,
             "number": self.number,
             **dict(zip(("analyte", "matrix", "technology"), self.names, strict=True)),
-            **({"test_method": self.test_method} if self.test_method else {}),
+            **({"test_method": asdict(self.description)} if self.description else {}),
+            **({"flags": [*map(asdict, self.flags)]} if self.flags else {}),
             **self._authority(),
             "input": self.evaluation.input_document(),
             "output": self.evaluation.output_document(),
@@ -109,7 +106,6 @@ class Report:
                 "own_work": approval.own_work,
                 "justification": approval.justification,
                 "supersedes": approval.supersedes or None,
-                **({"answers": [*map(asdict, approval.answers)]} if approval.answers else {}),
             },
         }
 

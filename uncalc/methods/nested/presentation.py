@@ -10,7 +10,7 @@ from uncalc.methods.nested.calculation.reliability import component_evidence
 from uncalc.methods.nested.calculation.series import summarise_all
 from uncalc.methods.nested.calculation.terms import LABORATORY
 from uncalc.methods.nested.charts import histograms, partitioning
-from uncalc.metrology.checks.control_chart import control_chart
+from uncalc.metrology.checks.control_chart import ControlChart, control_chart
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases
 from uncalc.reports.charts.control import control_charts, findings
@@ -46,7 +46,9 @@ def _context(evaluation: Nested) -> dict[str, Any]:
         ],
         "samples_sampling": any(not line.routine and line.sensitivity for line in output.budget),
         "correction_factor": 100 / output.recovery,
-        "control_findings": lambda: _control_findings(evaluation),
+        "control_findings": lambda: {
+            title: findings(chart) for title, chart in _control_charts(evaluation).items()
+        },
         "steps": lambda: steps(evaluation.input, output),
     }
 
@@ -70,11 +72,12 @@ def _plotted(evaluation: Nested) -> dict[str, list[float]]:
     }
 
 
-def _control_findings(evaluation: Nested) -> dict[str, list[str]]:
+def _control_charts(evaluation: Nested) -> dict[str, ControlChart]:
     risk = evaluation.input.grubbs_risk
     return {
-        title: findings(control_chart(values, grubbs_risk=risk))
+        title: chart
         for title, values in _plotted(evaluation).items()
+        if (chart := control_chart(values, grubbs_risk=risk))
     }
 
 
@@ -118,5 +121,6 @@ PRESENTATION = Presentation(
     figures=_figures,
     scatters=_scatters,
     charts=_charts,
+    control_charts=_control_charts,
     context=_context,
 )
