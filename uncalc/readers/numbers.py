@@ -2,46 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
-from uncalc.non_detects import is_non_detect
+from uncalc.quantities.cells import DecimalMark, NumberCell, read_cell
 from uncalc.readers.table import quoted
-
-DecimalMark = Literal[".", ","]
-
-MAX_MAGNITUDE = 1e100
-_MISSING = {"", "na", "n/a", "n.a.", "n.a", "#n/a", ".", "-", "--", "---", "null"}
-_SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | dict.fromkeys("’ʼ", "'") | {"≤": "<", "≥": ">"})
-_SUPERSCRIPTS = re.compile("[²³¹⁰-₟¼-¾⅐-⅟①-⓿]")
-_NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)(e[+-]?[0-9]{1,4})? ?%?")
-_DIGITS = {
-    mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}' ])[0-9]{{3}}(?:\1[0-9]{{3}})*)(?:[{mark}][0-9]*)?"
-    )
-    for mark, group in ((".", ","), (",", "."))
-}
-
-
-class NumberCell(NamedTuple):
-    """What a text means with each decimal mark. None where it cannot be read with that mark."""
-
-    point: float | None = None
-    comma: float | None = None
-    missing: bool = False
-    non_detect: bool = False
-
-    @property
-    def is_number(self) -> bool:
-        return self.point is not None or self.comma is not None
-
-    @property
-    def depends_on_mark(self) -> bool:
-        return self.point is not None and self.comma is not None and self.point != self.comma
 
 
 @dataclass(frozen=True)
@@ -53,32 +19,6 @@ class NumberColumn:
     ambiguous: bool
     """Whether cells such as 1,234 are among the problems because nothing settles the decimal mark."""
     decimal_mark: DecimalMark | None
-
-
-def read_cell(text: str) -> NumberCell:
-    if not text.isascii():
-        if _SUPERSCRIPTS.search(text):
-            return NumberCell()
-        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
-    text = text.strip().lower()
-    if text in _MISSING:
-        return NumberCell(missing=True)
-    if len(text) > 400:
-        return NumberCell()
-    if match := _NUMBER.fullmatch(text.removeprefix("'")):
-        sign, digits, exponent = match.groups("")
-        return NumberCell(_value(sign, digits, exponent, "."), _value(sign, digits, exponent, ","))
-    return NumberCell(non_detect=is_non_detect(text))
-
-
-def _value(sign: str, digits: str, exponent: str, mark: str) -> float | None:
-    match = _DIGITS[mark].fullmatch(digits)
-    if not match or digits == mark or (match[1] and exponent):
-        return None
-    if match[1]:
-        digits = digits.replace(match[1], "")
-    value = float(sign + digits.replace(",", ".") + exponent)
-    return value if math.isfinite(value) and abs(value) <= MAX_MAGNITUDE else None
 
 
 def is_number(text: str) -> bool:

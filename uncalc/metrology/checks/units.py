@@ -8,6 +8,7 @@ from typing import Any
 from uncalc.errors import InputError
 from uncalc.metrology.documents import Input, Notice, Output, warning
 from uncalc.metrology.registry import Method
+from uncalc.quantities.units import factor
 
 
 def check_units(units: str | None, method: Method[Any, Any], given: Input, output: Output) -> list[Notice]:
@@ -16,7 +17,7 @@ def check_units(units: str | None, method: Method[Any, Any], given: Input, outpu
     Other units are refused unless the uncertainty is one percentage at every level.
     """
     own = output.units or given.units
-    if not units or (own and _spelling(units) == _spelling(own)) or _one_percentage(method, given, output):
+    if not units or (own and factor(units, own) == 1) or _one_percentage(method, given, output):
         return []
     if own:
         raise InputError.at(
@@ -28,10 +29,6 @@ def check_units(units: str | None, method: Method[Any, Any], given: Input, outpu
         f"This estimate depends on the result's units and names none. Check that its data were in {units}."
     )
     return [warning("units_unknown", message)]
-
-
-def _spelling(units: str) -> str:
-    return "".join(units.casefold().split()).replace("μ", "u")
 
 
 def _one_percentage(method: Method[Any, Any], given: Input, output: Output) -> bool:
