@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from uncalc.quantities.cells import MAX_MAGNITUDE as MAX_MAGNITUDE
 from uncalc.quantities.cells import DecimalMark, NumberCell, read_cell
 from uncalc.readers.table import quoted
 
