@@ -2,7 +2,7 @@
 
 from tests.support import example, example_names
 
-METHODS = ("ccil", "nordtest", "microbiology", "mpn", "toxicity", "statement")
+METHODS = ("ccil", "nordtest", "microbiology", "mpn", "toxicity", "statement", "sampling")
 EXAMPLES = {name: example(name)["input"] for method in METHODS for name in example_names(method)}
 
 _CCIL = EXAMPLES["ccil-trace-metal"]
@@ -100,6 +100,21 @@ DOCUMENTS = EXAMPLES | {
         "units": "% v/v",
     },
     "toxicity-no-scatter": {"method": "toxicity", "tests": [[0, 0], [0, 0], [5]]},
+    "sampling-every-key": EXAMPLES["sampling-simplified"]
+    | {
+        "procedure": "SP <b>4</b>",
+        "target_names": [f"Bay ${name}$" for name in "ABCDEFGH"],
+        "basis": "absolute",
+        "other": [{"name": "Bias <twice>", "standard": 120}],
+        "coverage_factor": "student",
+    },
+    "sampling-three-samples": {
+        "method": "sampling",
+        "anova": "log",
+        "other": [{"name": "Bias", "standard": 4}],
+        "targets": [[[5, 6, 5.5], [8, 7, 7.2], [4, 4.1, 4]], [[15, 16, 14], [12, 11, 12], [19, 21, 20]]],
+    },
+    "sampling-no-scatter": {"method": "sampling", "result": 2, "targets": [[[2, 2], [2, 2]]] * 2},
     "statement-qualitative": {
         "method": "statement",
         "sources": [{"name": "Incubation", "control": "Logged <twice> a day"}, {"name": "Reading"}],

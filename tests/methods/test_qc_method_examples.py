@@ -3,11 +3,12 @@ from decimal import Decimal
 
 import pytest
 
+from tests.methods.documents import METHODS
 from tests.support import ROOT, assert_expected, at_path, example, example_names
 from uncalc.metrology.documents import Input
 from uncalc.metrology.evaluation import evaluate
 
-NAMES = [name for m in ("ccil", "nordtest", "microbiology", "mpn", "toxicity") for name in example_names(m)]
+NAMES = [name for method in METHODS for name in example_names(method)]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -22,7 +23,7 @@ def test_worked_example(name):
         assert agrees == (path not in case["differs"]), path
 
 
-@pytest.mark.parametrize("method", ["ccil", "nordtest", "microbiology", "mpn", "toxicity", "statement"])
+@pytest.mark.parametrize("method", METHODS)
 def test_the_manuals_example_runs_and_every_key_is_described(method):
     page = (ROOT / "docs" / "methods" / f"{method}.md").read_text(encoding="utf-8")
     made = evaluate(json.loads(page.split("```json")[1].split("```")[0]))

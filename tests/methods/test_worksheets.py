@@ -42,6 +42,8 @@ def test_a_document_survives_the_first_page(name):
         ("microbiology-log10", "counts-1", 2, 1, "0"),
         ("mpn-five-tubes", "dilutions", 1, 2, "6"),
         ("mpn-year", "patterns", 3, 2, "6"),
+        ("sampling-lead-factor", "targets", 6, 3, "0"),
+        ("sampling-three-samples", "targets", 10, 2, "-1"),
         ("toxicity-daphnia", "tests", 4, 1, "-5"),
     ],
 )

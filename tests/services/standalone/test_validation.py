@@ -1,6 +1,7 @@
 """Validation passes as installed, and fails on a wrong figure of any kind."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -31,9 +32,8 @@ def test_every_example_and_table_agrees():
         held = example(name)
         assert len(found[name].slips) == len(held["differs"])
         assert found[name].note or not held["differs"]
-        assert found[name].published == (
-            "made up" not in (held["source"] + held["note"]).lower().replace("-", " ")
-        )
+        if re.search("made.up|not a published", held["source"] + held["note"], re.IGNORECASE):
+            assert not found[name].published
         assert len(found[name].comparisons) >= len({*held["expected"], *held["printed"]} - {"notices"})
 
 

@@ -36,6 +36,14 @@ _WORDS = {
     "long_term": "long-term control",
     "s0": "standard deviation near zero",
     "mdl": "detection limit",
+    "classical": "classical analysis",
+    "robust": "robust analysis",
+    "log": "log analysis",
+    "between_target": "between targets",
+    "factor": "uncertainty factor",
+    "relative": "relative standard deviation",
+    "pulled_in": "targets pulled in, from 0",
+    "residual_sd": "residual standard deviation",
 }
 
 

@@ -21,6 +21,7 @@ from uncalc.services.standalone.validation.examples import Example, run_example
 _LIBRARIES = (
     "numpy",
     "scipy",
+    "pint",
     "pydantic",
     "Django",
     "python-calamine",
@@ -50,7 +51,7 @@ class Validation:
     def groups(self) -> list[tuple[str, list[Example]]]:
         return [
             (title, [example for example in self.examples if example.published == published])
-            for title, published in (("Published examples", True), ("Made-up examples", False))
+            for title, published in (("Published examples", True), ("Made-up and adapted examples", False))
         ]
 
     @property

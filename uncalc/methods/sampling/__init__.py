@@ -1,0 +1,3 @@
+"""Uncertainty from sampling, by the duplicate method."""
+
+POSITION = 35
