@@ -84,7 +84,9 @@ def test_hubers_iteration_solves_his_equations(seed):
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 def test_the_robust_analysis_finds_the_true_scatter_of_normal_data(shape):
     output = run("sampling", targets=study(np.random.default_rng(1), [shape] * 3000), anova="robust")
-    assert output.robust.measurement.sd == pytest.approx(math.hypot(6, 3), rel=0.04)
+    runs_low = "robust_runs_low" in levels(output)
+    assert runs_low == (shape == SHAPES["three"])
+    assert output.robust.measurement.sd / math.hypot(6, 3) == pytest.approx(0.92 if runs_low else 1, abs=0.03)
     assert output.robust.between_target.sd == pytest.approx(15, rel=0.05)
 
 

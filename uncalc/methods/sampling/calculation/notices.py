@@ -83,6 +83,12 @@ def _about_robust(given: SamplingInput, output: SamplingOutput) -> Iterator[Noti
             f"{with_units(significant(robust.measurement.sd, 3), output.units)} by the robust.{where} "
             f"{advice}",
         )
+    if is_headline and max(len(given.targets[0]), *map(len, given.targets[0])) > 2:
+        yield note(
+            "robust_runs_low",
+            "The robust analysis is scaled for duplicates. With three samples or analyses, its standard "
+            "deviations run about 8 % low for normal errors.",
+        )
     squares = robust.mean_squares
     levels = {"analyses": squares.analysis, "samples": squares.sampling, "targets": squares.between_target}
     if is_headline and (tied := [name for name, square in levels.items() if square == 0]):
