@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from uncalc.errors import Problem
-from uncalc.readers.numbers import MAX_MAGNITUDE, decide_decimal_mark, read_numbers
+from uncalc.readers.numbers import MAX_MAGNITUDE, decide_decimal_mark, read_cell, read_numbers
 from uncalc.worksheets import common
 from uncalc.worksheets.amounts import Percentage, UnreadableError, split_amount
 from uncalc.worksheets.entry import Entry, SeriesColumns, SeriesEntry
@@ -15,6 +15,7 @@ from uncalc.worksheets.feedback import EntryError
 from uncalc.worksheets.layout import Box, SeriesForm, WorksheetLayout
 
 _NON_DETECT = "“{}” is a non-detect, not a number. Enter the raw result, or exclude it with that reason."
+NOT_DETECTED = "Not detected: a failure, which has no figure to enter the statistics"
 _NO_WHOLE = "A percentage needs the value that it is a percentage of."
 _INCOMPLETE = "This is needed, since the rest of the row is filled in."
 _PLAIN = re.compile(r"[-+0-9.e]*")
@@ -45,7 +46,11 @@ class EntryReader:
         } | dict(points or {})
         self.faults: list[EntryError] = []
         self.exclusions: list[dict[str, Any]] = []
-        self._paths: dict[str, tuple[str, int | None]] = {key: (key, None) for key in layout.series}
+        self.undetected: dict[str, list[int]] = {}
+        """The rows of each series that are failed spikes. They are among `exclusions` too."""
+        self._paths: dict[str, tuple[str, int | None, bool]] = {
+            key: (key, None, True) for key in layout.series
+        }
         self.boxes = {**common.BOXES, **layout.boxes}
         self.settings = {
             key: self._single(box, entry.settings.get(key, "")) for key, box in self.boxes.items()
@@ -86,9 +91,12 @@ class EntryReader:
     def is_sound(self, series: str) -> bool:
         return not any(fault.series == series for fault in self.faults)
 
-    def locate(self, path: str, series: str, column: int | None = None) -> None:
-        """Say that a document's `path` holds this series, so that errors under it mark the right cell."""
-        self._paths[path] = (series, column)
+    def locate(self, path: str, series: str, column: int | None = None, *, by_row: bool = True) -> None:
+        """Say that a document's `path` holds this series, so that errors under it mark the right cell.
+
+        `by_row` says that the positions under it are those of the rows in use.
+        """
+        self._paths[path] = (series, column, by_row)
 
     def fault(
         self, message: str, series: str = "", row: int | None = None, column: int | None = None, key: str = ""
@@ -111,7 +119,8 @@ class EntryReader:
         steps = problem.place.split(".")
         for length in range(len(steps), 0, -1):
             if found := self._paths.get(".".join(steps[:length])):
-                return self._placed_in(*found, steps[length:], problem.message)
+                series, column, by_row = found
+                return self._placed_in(series, column, steps[length:] if by_row else [], problem.message)
         if steps[-1] in self.boxes and (len(steps) == 1 or steps[0] == "limit"):
             return self.fault(problem.message, key=steps[-1])
         # A path with no place on the page means nothing to a person, unless the sentence leans on it.
@@ -205,6 +214,8 @@ class EntryReader:
             _filled_down(points, at) if box.fills_down else points.cells[at] for at, box in enumerate(boxes)
         ]
         used: Sequence[int] = range(len(points.excluded))
+        if boxes[0].spikes:
+            points = self._without_undetected(key, points)
         if any(points.excluded):
             self._note_exclusions(key, points, cells)
             used = [index for index in used if not points.excluded[index].strip()]
@@ -229,6 +240,17 @@ class EntryReader:
         self.faults += [self.fault(text, key, *cell) for cell, text in sorted(problems.items())]
         self._used[key] = used
         return columns
+
+    def _without_undetected(self, key: str, points: SeriesColumns) -> SeriesColumns:
+        """Return the points with each failed spike set aside."""
+        if _PLAIN.fullmatch("".join(points.cells[0])):
+            return points
+        reasons = list(points.excluded)
+        for index, cell in enumerate(points.cells[0]):
+            if not reasons[index].strip() and read_cell(cell).non_detect:
+                reasons[index] = NOT_DETECTED
+                self.undetected.setdefault(key, []).append(index)
+        return points._replace(excluded=reasons)
 
     def _note_exclusions(self, key: str, points: SeriesColumns, cells: list[list[str]]) -> None:
         title = self.layout.series[key].title

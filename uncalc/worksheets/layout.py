@@ -23,6 +23,8 @@ class Box:
     """In a column: a value given once, in the first row, stands for every row."""
     non_detects: bool = False
     """In a column: non-detects are let through, as their text."""
+    spikes: bool = False
+    """In a column of samples that hold the analyte: a non-detect is a failure, set aside with a warning."""
     in_units: bool = False
     """A figure in the estimate's units. Units typed after it are converted, and a percentage refused."""
     percent_of: str = ""

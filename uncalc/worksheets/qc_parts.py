@@ -46,7 +46,12 @@ def groups_of(reader: EntryReader, series: str) -> list[list[Any]]:
 
 def other_grid(unit: str, key: str = "other", suffix: str = "") -> Grid:
     form = SeriesForm(
-        "other", "Sources", (Box("name", "Source", "text"), Box("standard", f"Standard uncertainty, {unit}"))
+        "other",
+        "Sources",
+        (
+            Box("name", "Source", "text"),
+            Box("standard", f"Standard uncertainty, {unit}", in_units=unit != "%"),
+        ),
     )
     return Grid(
         f"Other sources of uncertainty{suffix}",

@@ -36,6 +36,8 @@ class Worksheet:
     """Whether the third page asks for a sample's result."""
     while_typing: Callable[[Entry], Entry] = lambda entry: entry
     """The entry without whatever is too slow to calculate at each keystroke."""
+    initial_settings: dict[str, str] = field(default_factory=dict)
+    """What a new, blank entry starts with, where that is not what an absent setting means."""
     script: str = "uncalc/js/entry/page.js"
     """The static file that draws the entry page."""
 

@@ -154,3 +154,33 @@ def test_a_change_of_units_scales_the_interval(scale):
 )
 def test_any_data_give_sound_figures_or_a_named_error(document):
     qc.assert_sound_or_refused(document)
+
+
+@pytest.mark.parametrize(
+    ("level", "keys", "expected"),
+    [
+        (3, {}, None),
+        (16, {}, None),
+        (770 * 1.64, {}, "warning"),
+        (770, {"blanks": [2 * x for x in UNIT]}, "note"),
+        (3, {"mdl": 10}, "warning"),
+    ],
+)
+def test_low_spikes_far_from_the_mdl_are_remarked_on(level, keys, expected):
+    assert levels(ccil(low_spikes=[level + x for x in UNIT], **keys)).get("spike_level") == expected
+
+
+@pytest.mark.parametrize(("correction", "error"), [("long_term", 3 / 7**0.5), ("batch", 3)])
+def test_corrected_results_take_the_corrections_error_and_no_blank(correction, error):
+    output = ccil(blanks=[5 + 3 * x for x in UNIT], blank_correction=correction, result=0)
+    assert (output.blank, output.result.expanded) == (0, approx(2 * math.hypot(3, error)))
+    assert refused_at("ccil", **BASE, blank_correction=correction) == "blanks"
+
+
+def test_spikes_made_from_the_calibration_standards_need_their_term():
+    assert levels(ccil())["independence_unknown"] == "note"
+    assert levels(ccil(independent=False))["not_independent"] == "warning"
+    for answered in (ccil(independent=True), ccil(independent=False, calibration_rsd=12)):
+        assert not {"independence_unknown", "not_independent"} & set(levels(answered))
+    assert answered.standard == approx(13)
+    assert refused_at("ccil", **BASE, independent=True, calibration_rsd=2) == "calibration_rsd"

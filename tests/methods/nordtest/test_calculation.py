@@ -187,3 +187,60 @@ def test_reference_values_with_no_uncertainty_are_remarked_on(standard):
     comparison = {"result": 9.8, "reference": 10, "reference_standard": standard}
     output = evaluate({"method": "nordtest", "control_sd": 2, "comparisons": [comparison]}).output
     assert ("exact_reference" in [notice.code for notice in output.notices]) == (standard == 0)
+
+
+@pytest.mark.parametrize(
+    ("printed", "standard"),
+    [
+        ({"reproducibility_sd": 8}, 2),
+        ({"reproducibility_rsd": 16}, 2),
+        ({"reproducibility_sd": 8, "robust": True}, 2.5),
+    ],
+)
+def test_a_proficiency_round_is_taken_as_printed(printed, standard):
+    comparisons = [{"result": 50, "reference": 50, "participants": 16, **printed}]
+    assert nordtest(basis="absolute", control_sd=1, comparisons=comparisons).bias_standard == approx(standard)
+
+
+@pytest.mark.parametrize(
+    ("keys", "place"),
+    [
+        ({}, "reference_standard"),
+        ({"reproducibility_sd": 1}, "participants"),
+        ({"reference_standard": 1, "reproducibility_sd": 1, "participants": 9}, "reference_standard"),
+        ({"reference_standard": 1, "participants": 9}, "reference_standard"),
+    ],
+)
+def test_a_references_uncertainty_is_given_in_one_way(keys, place):
+    comparisons = [{"result": 50, "reference": 50, **keys}]
+    assert refused_at("nordtest", control_sd=1, comparisons=comparisons) == f"comparisons.0.{place}"
+
+
+@pytest.mark.parametrize("sd", [3, 5, 6, 20])
+def test_control_samples_are_pooled_and_tested_for_equal_scatter(sd):
+    other = [100 - sd] * 8 + [100] + [100 + sd] * 8
+    output = nordtest(
+        basis="absolute", controls=[{"name": "A", "results": CONTROL}, {"name": "B", "results": other}]
+    )
+    assert output.within_lab == approx(math.sqrt((8 * 4 + 16 * sd**2) / 24))
+    assert output.degrees_of_freedom == approx(24)
+    assert ("controls_differ" in levels(output)) == (
+        stats.bartlett([*map(float, CONTROL)], [*map(float, other)]).pvalue < 0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("own", "codes"),
+    [
+        ({}, {"published_unchecked"}),
+        ({"own_sd": 3, "own_n": 9}, {"published_unchecked"}),
+        # The limits are 3 √(15.507/8) = 4.18, and 2 √(25 - 9 + 1) = 8.25 for an own sd of 3.
+        ({"own_sd": 4.1, "own_n": 9, "own_bias": 0}, set()),
+        ({"own_sd": 4.2, "own_n": 9, "own_bias": 0}, {"published_not_met"}),
+        ({"own_sd": 3, "own_n": 9, "own_bias": -8.2}, set()),
+        ({"own_sd": 3, "own_n": 9, "own_bias": -8.3}, {"published_not_met"}),
+    ],
+)
+def test_the_laboratory_is_checked_against_a_published_figure(own, codes):
+    output = nordtest(published={"standard": 5, "repeatability": 3, "source": "A study", **own})
+    assert (output.standard, {notice.code for notice in output.warnings}) == (5, codes)

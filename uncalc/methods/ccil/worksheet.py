@@ -19,8 +19,14 @@ from uncalc.worksheets.worksheet import Worksheet
 _LOW = ("low_spikes", "blanks")
 _LOW_FORM = SeriesForm("results", "Results", (Box("result", "Result", non_detects=True),))
 _REFERENCE = (
-    Box("reference", "True value, for the bias", required=False),
-    Box("reference_standard", "Its standard uncertainty", required=False),
+    Box("reference", "True value, for the bias", required=False, in_units=True),
+    Box(
+        "reference_standard",
+        "Its standard uncertainty",
+        required=False,
+        in_units=True,
+        percent_of="reference",
+    ),
 )
 _QC = Grid(
     "QC results",
@@ -47,7 +53,7 @@ _QC = Grid(
         SeriesLayout(
             "long_term",
             "Long-term QC",
-            (replace(RESULTS, figures=_REFERENCE),),
+            (replace(RESULTS, columns=(Box("result", "Result", spikes=True),), figures=_REFERENCE),),
             help="One reference material or method spike, well above the MDL, over many batches.",
         ),
         SeriesLayout(
@@ -62,8 +68,38 @@ _QC = Grid(
     "Give low-level spikes or blanks (both is better), the long-term QC, and duplicates unless the whole "
     "sample is analysed. Each needs at least 7 results, all in the same units.",
 )
+_BLANK_CORRECTION = Box(
+    "blank_correction",
+    "Blank already subtracted from results",
+    "choice",
+    "Enter the blanks and low-level spikes uncorrected in any case (Step 2).",
+    (("none", "None"), ("long_term", "The long-term mean blank"), ("batch", "Each batch's own blank")),
+)
+_INDEPENDENT = Box(
+    "independent",
+    "Is the long-term QC independent of the calibration?",
+    "choice",
+    choices=(
+        ("unknown", "Not answered"),
+        ("yes", "Yes: a reference material, or spikes from a second source"),
+        ("no", "No: spikes made from the calibration standards"),
+    ),
+)
+_CALIBRATION = Box(
+    "calibration_rsd",
+    "RSD of the calibration standards, %",
+    help="Such as a second-source check's, over a year (Step 4).",
+    required=False,
+)
 _OPTIONS = (
-    Box("mdl", "Method detection limit (MDL)", required=False, help="If empty, 1.64 s₀ plus the blank."),
+    Box(
+        "mdl",
+        "Method detection limit (MDL)",
+        required=False,
+        help="If empty, 1.64 s₀ plus the blank.",
+        in_units=True,
+    ),
+    _BLANK_CORRECTION,
     Box(
         "mdl_multiple",
         "Leave out pairs under this × MDL",
@@ -100,7 +136,9 @@ def _layout(entry: Entry) -> WorksheetLayout:
             "At least 7 results from each batch. Use them only if your duplicates are not screened or rerun."
         )
         grids.insert(1, Grid("Single batches", series, advice, rows=8))
-    return WorksheetLayout(tuple(grids), settings=(common.UNITS, batches), options=_OPTIONS)
+    asked = (_CALIBRATION,) if qc_parts.chosen(entry, _INDEPENDENT) == "no" else ()
+    options = (*_OPTIONS, batches)
+    return WorksheetLayout(tuple(grids), settings=(common.UNITS, _INDEPENDENT, *asked), options=options)
 
 
 def _low(reader: EntryReader, key: str) -> list[float | str]:
@@ -122,6 +160,11 @@ def _build(reader: EntryReader) -> dict[str, Any]:
         "single_batches": [reader.column(key) for key in batches],
         "other": qc_parts.others(reader),
         "mdl": reader.settings["mdl"],
+        "blank_correction": None
+        if (correction := reader.settings["blank_correction"]) == "none"
+        else correction,
+        "independent": {"yes": True, "no": False}.get(reader.settings["independent"]),
+        "calibration_rsd": reader.settings.get("calibration_rsd"),
     }
     return {
         **{key: value for key, value in optional.items() if value not in (None, [])},
@@ -145,7 +188,13 @@ def _entry_from(given: CcilInput) -> Entry:
         **{f"batch-{number}": series_of("results", zip(batch)) for number, batch in enumerate(batches, 1)},
         "other": qc_parts.others_entry(given.other),
     }
-    settings = {"batches": len(batches) or None, "mdl": given.mdl, "mdl_multiple": given.mdl_multiple}
+    independent = False if given.calibration_rsd is not None else given.independent
+    settings = {
+        "batches": len(batches) or None,
+        "independent": {True: "yes", False: "no", None: None}[independent],
+        "blank_correction": None if given.blank_correction == "none" else given.blank_correction,
+        **given.model_dump(include={"mdl", "mdl_multiple", "calibration_rsd"}),
+    }
     return Entry(series=qc_parts.filled(series)).with_settings({k: as_text(v) for k, v in settings.items()})
 
 
@@ -164,8 +213,8 @@ def _duplicates_summary(reader: EntryReader) -> SeriesFeedback | None:
         return None
     risk = qc_parts.risk_of(reader)
     spikes, blanks = (steps.low_series(_low(reader, key), risk) for key in _LOW)
-    s0 = steps.near_zero(spikes, blanks)[0]
-    mdl = reader.settings["mdl"] or steps.detection_limit(s0, steps.significant_blank(blanks, s0))
+    near_zero = steps.near_zero(spikes, blanks, reader.settings["blank_correction"])
+    mdl = reader.settings["mdl"] or steps.detection_limit(near_zero.s0, near_zero.blank)
     pairs = [row.values for row in reader.rows("duplicates")]
     if not (found := steps.duplicates(pairs, reader.settings["mdl_multiple"] * mdl, risk)):
         return None

@@ -3,7 +3,12 @@
 from typing import Any
 
 from uncalc.methods.nordtest.calculation import NordtestInput, NordtestOutput, data_by_range
-from uncalc.methods.nordtest.calculation.documents import NordtestRange
+from uncalc.methods.nordtest.calculation.documents import (
+    ControlSample,
+    ControlSeries,
+    NordtestRange,
+    RangeData,
+)
 from uncalc.methods.nordtest.charts import across_ranges, biases
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases
@@ -13,6 +18,7 @@ from uncalc.reports.presentation import Figure, Presentation, Scatter
 
 Nordtest = Evaluation[NordtestInput, NordtestOutput]
 MAX_COMPARISONS_LISTED = 100
+MAX_CONTROLS_CHARTED = 6
 
 
 def _unit(found: NordtestRange, output: NordtestOutput) -> str:
@@ -21,6 +27,10 @@ def _unit(found: NordtestRange, output: NordtestOutput) -> str:
 
 def _named(name: str, found: NordtestRange) -> str:
     return f"{name}, {found.label}" if found.bounded else name
+
+
+def _controls(data: RangeData, found: NordtestRange) -> list[tuple[ControlSeries, ControlSample]]:
+    return list(zip(data.controls or [], found.controls.series if found.controls else [], strict=True))
 
 
 def _headline(evaluation: Nordtest) -> str:
@@ -47,6 +57,8 @@ def _context(evaluation: Nordtest) -> dict[str, Any]:
             {
                 "found": found,
                 "data": data,
+                "controls": _controls(data, found),
+                "from_rounds": any(each.participants for each in data.comparisons or []),
                 "unit": _unit(found, output),
                 "comparisons": comparisons[:MAX_COMPARISONS_LISTED],
                 "more_comparisons": len(comparisons[MAX_COMPARISONS_LISTED:]),
@@ -72,6 +84,10 @@ def _charts(evaluation: Nordtest) -> dict[str, Chart]:
             series.append(
                 qc.RunChartSeries(_named("Control sample", found), data.control, found.control.outliers)
             )
+        series += [
+            qc.RunChartSeries(_named(each.name, found), each.results, summary.outliers)
+            for each, summary in _controls(data, found)[:MAX_CONTROLS_CHARTED]
+        ]
         if (trueness := found.trueness) and trueness.biases:
             charts[f"biases-{number}"] = biases(found, trueness, output.units)
         elif trueness and data.reference_material and (results := data.reference_material.results):
@@ -107,6 +123,9 @@ def _scatters(evaluation: Nordtest) -> list[Scatter]:
             scatters.append(
                 Scatter(_named(f"Control sample ({found.basis})", found), control.n, control.standard)
             )
+        if pooled := found.controls:
+            label = _named(f"Control sample ({found.basis})", found)
+            scatters.append(Scatter(label, pooled.n, pooled.standard, None, pooled.degrees_of_freedom))
         if pairs := found.duplicates:
             label = _named(f"Duplicates ({found.basis})", found)
             scatters.append(Scatter(label, pairs.n, pairs.standard, degrees_of_freedom=pairs.n))

@@ -6,7 +6,7 @@ from uncalc.metrology.ranges import MAX_RANGES
 from uncalc.worksheets import common, qc_parts
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.layout import Box, Grid, SeriesForm, SeriesLayout, WorksheetLayout
-from uncalc.worksheets.qc_parts import PAIRS, RESULTS
+from uncalc.worksheets.qc_parts import PAIRS
 
 BASIS = Box(
     "basis",
@@ -14,10 +14,17 @@ BASIS = Box(
     "choice",
     choices=(("relative", "Relative: in percent"), ("absolute", "Absolute: in the result's units")),
 )
-_STANDARD = "A certificate's expanded uncertainty divided by its coverage factor, in the result's units."
+_STANDARD = "A certificate's expanded uncertainty over its coverage factor: in units, or with a % sign."
+_CONTROL = SeriesForm("results", "Results", (Box("result", "Result", spikes=True),))
 _MATERIAL = (
-    Box("certified", "Certified value"),
-    Box("certified_standard", "Its standard uncertainty", help=_STANDARD),
+    Box("certified", "Certified value", in_units=True),
+    Box(
+        "certified_standard",
+        "Its standard uncertainty",
+        help=_STANDARD,
+        in_units=True,
+        percent_of="certified",
+    ),
     Box("name", "Material's name (optional)", "text", required=False),
 )
 _BIAS_FORMS = (
@@ -25,22 +32,53 @@ _BIAS_FORMS = (
         "comparisons",
         "Proficiency tests, spikes or several materials",
         (
-            Box("result", "Your result", help="For a spike, the amount recovered."),
+            Box("result", "Your result", help="For a spike, the amount recovered.", spikes=True),
             Box(
                 "reference", "Reference value", help="The assigned or certified value, or the amount spiked."
             ),
-            Box("reference_standard", "Its standard uncertainty", help=_STANDARD),
+            Box(
+                "reference_standard",
+                "Its standard uncertainty",
+                help=_STANDARD,
+                in_units=True,
+                percent_of="reference",
+            ),
             Box("name", "Name (optional)", "text", required=False),
         ),
     ),
-    SeriesForm("material", "One reference material: results", RESULTS.columns, _MATERIAL),
+    SeriesForm(
+        "proficiency",
+        "Proficiency rounds, as printed",
+        (
+            Box("result", "Your result", spikes=True),
+            Box("reference", "Assigned value"),
+            Box(
+                "reproducibility_sd",
+                "The round's sR",
+                help="The standard deviation between the participants: in units, or with a % sign.",
+                in_units=True,
+                percent_of="reference",
+            ),
+            Box("participants", "Participants"),
+            Box("name", "Round (optional)", "text", required=False),
+        ),
+        (
+            Box(
+                "consensus",
+                "The assigned value is the participants'",
+                "choice",
+                choices=(("mean", "Mean"), ("robust", "Median or robust mean")),
+            ),
+        ),
+    ),
+    SeriesForm("material", "One reference material: results", _CONTROL.columns, _MATERIAL),
     SeriesForm(
         "summary",
         "One reference material: summary figures",
         figures=(
             *_MATERIAL,
-            Box("mean", "Your mean"),
-            Box("sd", "Your standard deviation"),
+            Box("mean", "Your mean", in_units=True),
+            Box("sd", "Your standard deviation", in_units=True, percent_of="mean"),
             Box("n", "Number of results"),
         ),
         help="All in the result's units.",
@@ -67,7 +105,15 @@ def basis_in(entry: Entry, number: int) -> str:
 def _grids(entry: Entry, number: int) -> list[Grid]:
     suffix = f", range {number}" if range_count(entry) else ""
     unit = "%" if basis_in(entry, number) == "relative" else "result's units"
-    sd = Box("sd", f"Standard deviation, {unit}")
+    sd = Box("sd", f"Standard deviation, {unit}", in_units=unit != "%")
+    published = (
+        replace(sd, key="standard"),
+        Box("source", "Where it is published", "text"),
+        replace(sd, key="repeatability", label=f"Its repeatability, {unit} (optional)", required=False),
+        replace(sd, key="own_sd", label=f"Your repeatability, {unit}", required=False),
+        Box("own_n", "From how many results", required=False),
+        replace(sd, key="own_bias", label=f"Your bias, {unit}", required=False),
+    )
 
     def series(name: str, title: str, *forms: SeriesForm, help: str = "") -> SeriesLayout:
         return SeriesLayout(key_in(number, name), title + suffix, forms, help=help)
@@ -76,16 +122,22 @@ def _grids(entry: Entry, number: int) -> list[Grid]:
         series(
             "control",
             "Control sample",
-            RESULTS,
+            _CONTROL,
+            SeriesForm(
+                "several",
+                "Several samples, pooled",
+                (*_CONTROL.columns, Box("name", "Control sample", "text")),
+                help="Name each result's sample. Their standard deviations are pooled.",
+            ),
             SeriesForm(
                 "sd", "Standard deviation", figures=(sd,), help="From your control chart, over many batches."
             ),
             SeriesForm(
                 "published",
                 "Published reproducibility",
-                figures=(replace(sd, key="standard"), Box("source", "Where it is published", "text")),
-                help="The last resort: a standard deviation between laboratories. Leave the other series "
-                "empty.",
+                figures=published,
+                help="The last resort: a standard deviation between laboratories. Your own figures are "
+                "checked against it. Leave the other series empty.",
             ),
             help="One stable sample that goes through the whole method, in different batches.",
         ),

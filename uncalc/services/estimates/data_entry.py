@@ -24,7 +24,8 @@ def feedback(method: str, entry: Entry) -> dict[str, Any]:
     worksheet = get_worksheet(method)
     assessment = assess(method, worksheet.while_typing(entry))
     reader, evaluation = assessment.reader, assessment.evaluation
-    started = any(entry.settings.values()) or not all(series.is_blank for series in entry.series.values())
+    chosen = any(text != worksheet.initial_settings.get(key, "") for key, text in entry.settings.items())
+    started = chosen or not all(series.is_blank for series in entry.series.values())
     return {
         "layout": asdict(worksheet.layout(entry)),
         "started": started,

@@ -39,7 +39,8 @@ def new_estimate(request: Request, method: str) -> HttpResponse:
     }
     if starter:
         return _entry_page(request, method, starter.entry(), starter.names, saving, {"starter": starter})
-    return _entry_page(request, method, Entry(), tuple(names), saving, {})
+    entry = Entry(settings=get_worksheet(method).initial_settings)
+    return _entry_page(request, method, entry, tuple(names), saving, {})
 
 
 @allow(Permission.READ)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -47,6 +47,12 @@ class CcilInput(InputWithCoverage):
     reference: Positive | None = None
     """The true value of the long-term material, in its results' units."""
     reference_standard: NonNegative | None = None
+    blank_correction: Literal["none", "long_term", "batch"] = "none"
+    """What is already subtracted from each result: nothing, the mean blank, or its own batch's blank."""
+    independent: bool | None = None
+    """Whether the long-term QC is independent of the calibration standards. None if nobody has said."""
+    calibration_rsd: NonNegative | None = None
+    """Where it is not: the long-term RSD of the calibration standards, in percent."""
 
 
 class LowSeries(Document):
@@ -138,6 +144,8 @@ class CcilOutput(Output):
     s0_from: str
     s0_degrees_of_freedom: int
     blank: float
+    blank_standard: float | None = None
+    """The standard uncertainty of the blank that is subtracted. It is part of `s0`."""
     mdl: float
     low_spikes: LowSeries | None
     blanks: LowSeries | None

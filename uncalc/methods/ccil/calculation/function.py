@@ -17,8 +17,9 @@ def figures(given: CcilInput) -> CcilOutput:
     """Return every figure of the estimate, and no notices."""
     risk = given.grubbs_risk
     low_spikes, blanks = steps.low_series(given.low_spikes, risk), steps.low_series(given.blanks, risk)
-    s0, s0_from, s0_degrees = steps.near_zero(low_spikes, blanks)
-    blank = steps.significant_blank(blanks, s0)
+    s0, s0_from, s0_degrees, blank, blank_standard = steps.near_zero(
+        low_spikes, blanks, given.blank_correction
+    )
     mdl = given.mdl or steps.detection_limit(s0, blank)
     duplicates = steps.duplicates(given.duplicates, given.mdl_multiple * mdl, risk)
     long_term = steps.long_term(given, has_duplicates=bool(duplicates and duplicates.n))
@@ -26,6 +27,7 @@ def figures(given: CcilInput) -> CcilOutput:
 
     shared = [
         Term(name="Long-term", standard=long_term.standard, degrees_of_freedom=long_term.degrees_of_freedom),
+        *steps.calibration_terms(given),
         *(Term(name=other.name, standard=other.standard) for other in given.other),
     ]
     terms = shared
@@ -60,6 +62,7 @@ def figures(given: CcilInput) -> CcilOutput:
         s0_from=s0_from,
         s0_degrees_of_freedom=s0_degrees,
         blank=blank,
+        blank_standard=blank_standard,
         mdl=mdl,
         low_spikes=low_spikes,
         blanks=blanks,

@@ -22,11 +22,15 @@ LABELS = {
     "duplicates": "Duplicates",
     "long_term": "Long-term QC",
 }
+# Twice and half the protocol's 1 to 5, since its MDL of 1.64 s0 is about half of what laboratories state.
+SPIKE_MULTIPLES = (0.5, 10)
 _WANTED = f"the protocol asks for at least {MIN_RESULTS}"
 
 
 def about_estimate(given: CcilInput, output: CcilOutput) -> Iterator[Notice]:
     yield from _near_zero(output)
+    yield from _spike_level(output)
+    yield from _independence(given)
     yield from _duplicates(given, output)
     yield from _long_term(given, output)
     yield from _outliers(given, output)
@@ -85,11 +89,47 @@ def _near_zero(output: CcilOutput) -> Iterator[Notice]:
             yield short_series(label, series.n, "numerical result", _WANTED)
         if series.sd == 0:
             yield equal_values(label)
-    if output.blanks and output.blanks.mean is not None and output.blanks.mean < -output.s0:
+    mean = output.blanks.mean if output.blanks and output.blank_standard is None else None
+    if mean is not None and mean < -output.s0:
         yield note(
             "negative_blank",
-            f"The blanks average {_amount(output.blanks.mean, output)}, and the protocol adds only a "
+            f"The blanks average {_amount(mean, output)}, and the protocol adds only a "
             "positive blank. Check the calibration's intercept, since low results may read too low.",
+        )
+
+
+def _spike_level(output: CcilOutput) -> Iterator[Notice]:
+    """Yield a notice for low-level spikes that are far from 1 to 5 times the MDL (CCIL step 1 i)."""
+    spikes = output.low_spikes
+    if not spikes or spikes.mean is None or not output.mdl:
+        return
+    multiple = spikes.mean / output.mdl
+    if SPIKE_MULTIPLES[0] <= multiple <= SPIKE_MULTIPLES[1] or abs(multiple) > 1e100:
+        return
+    level = warning if output.s0_from == "low_spikes" else note
+    effect = "is not the scatter near zero" if multiple > 1 else "may be cut short by the instrument"
+    yield level(
+        "spike_level",
+        f"The low-level spikes average {significant(multiple)} times the MDL of "
+        f"{_amount(output.mdl, output)}, where the protocol asks for 1 to 5. Their scatter {effect}. "
+        "Check their units, or spike nearer to the MDL.",
+    )
+
+
+def _independence(given: CcilInput) -> Iterator[Notice]:
+    if given.independent or given.calibration_rsd is not None:
+        return
+    if given.independent is None:
+        yield note(
+            "independence_unknown",
+            "Is the long-term QC independent of the calibration standards? The estimate assumes so. Spikes "
+            "made from those standards cannot show their variation, which must then be added (step 4).",
+        )
+    else:
+        yield warning(
+            "not_independent",
+            "The long-term QC is made from the calibration standards, so their variation is missing and the "
+            "figure is too low. Add it, as the RSD of a second-source check (step 4).",
         )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from uncalc.errors import InputError
 from uncalc.methods.ccil.calculation.documents import (
@@ -17,7 +18,7 @@ from uncalc.methods.ccil.calculation.documents import (
     SingleBatch,
 )
 from uncalc.metrology import statistics
-from uncalc.metrology.qc_series import coverage, pair_outliers, relative_sd
+from uncalc.metrology.qc_series import Term, coverage, pair_outliers, relative_sd
 
 _LEVELS = ("Low", "Middle", "High")
 
@@ -37,7 +38,7 @@ def low_series(results: Sequence[float | str] | None, risk: float) -> LowSeries 
     )
 
 
-def near_zero(low_spikes: LowSeries | None, blanks: LowSeries | None) -> tuple[float, str, int]:
+def _larger_scatter(low_spikes: LowSeries | None, blanks: LowSeries | None) -> tuple[float, str, int]:
     """Return s0, the larger of the two standard deviations, with its series and degrees of freedom (CCIL step
     1).
     """
@@ -55,9 +56,45 @@ def near_zero(low_spikes: LowSeries | None, blanks: LowSeries | None) -> tuple[f
     return max(candidates, key=lambda candidate: candidate[0])
 
 
-def significant_blank(blanks: LowSeries | None, s0: float) -> float:
+def _significant_blank(blanks: LowSeries | None, s0: float) -> float:
     """Return the mean blank, unless it is under a fifth of s0 (CCIL step 2)."""
     return blanks.mean if blanks and blanks.mean is not None and blanks.mean >= s0 / 5 else 0.0
+
+
+class NearZero(NamedTuple):
+    s0: float
+    source: str
+    degrees_of_freedom: int
+    blank: float
+    blank_standard: float | None
+
+
+def near_zero(low_spikes: LowSeries | None, blanks: LowSeries | None, correction: str) -> NearZero:
+    """Return s0 and the blank that is added to the uncertainty (CCIL steps 1 and 2).
+
+    Results that are already blank-corrected have none added. The error of their correction joins s0, as the
+    protocol's introduction asks of any correction: s/√n for the mean blank, and s for one batch's.
+    """
+    s0, source, degrees = _larger_scatter(low_spikes, blanks)
+    if correction == "none":
+        return NearZero(s0, source, degrees, _significant_blank(blanks, s0), None)
+    if not blanks or blanks.sd is None:
+        raise InputError.at(
+            "blanks", "needs at least 2 numerical results, to show the error of the blank correction."
+        )
+    error = blanks.sd / math.sqrt(blanks.n if correction == "long_term" else 1)
+    return NearZero(math.hypot(s0, error), source, degrees, 0.0, error)
+
+
+def calibration_terms(given: CcilInput) -> list[Term]:
+    """Return the term that spikes made from the calibration standards cannot show (CCIL step 4)."""
+    if given.calibration_rsd is None:
+        return []
+    if given.independent:
+        raise InputError.at(
+            "calibration_rsd", "would count twice: independent long-term QC already shows this variation."
+        )
+    return [Term(name="Calibration standards", standard=given.calibration_rsd)]
 
 
 def detection_limit(s0: float, blank: float) -> float:

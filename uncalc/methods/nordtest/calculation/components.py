@@ -15,20 +15,29 @@ from uncalc.methods.nordtest.calculation.documents import (
     NordtestDuplicates,
     NordtestInput,
     NordtestRange,
+    PooledControls,
     RangeData,
+    ReferenceComparison,
     ReferenceMaterial,
 )
+from uncalc.methods.nordtest.calculation.published import check_published
 from uncalc.metrology import statistics
+from uncalc.metrology.documents import Basis
 from uncalc.metrology.qc_series import Term, combine, coverage, pair_outliers, relative_sd, require_two
 
 BIAS_TERM = "Bias"
+# The standard error of a median or robust mean, over that of a mean.
+ROBUST_FACTOR = 1.25
 
-_PRECISION = ("control", "control_sd", "duplicates", "between_batch_sd")
+_PRECISION = ("control", "controls", "control_sd", "duplicates", "between_batch_sd")
 _BIAS = ("reference_material", "comparisons")
 _TWICE = "A control sample already holds the variation between batches, so this would count it twice."
 _CLASHES = (
     ("control", "control_sd", "Give the control sample's results or their standard deviation, not both."),
+    ("control", "controls", "List every control sample among those to be pooled."),
+    ("controls", "control_sd", "Give the control samples' results or their standard deviation, not both."),
     ("control", "between_batch_sd", _TWICE),
+    ("controls", "between_batch_sd", _TWICE),
     ("control_sd", "between_batch_sd", _TWICE),
     ("reference_material", "comparisons", "List every material as a comparison, or give just the one."),
     *(
@@ -38,6 +47,7 @@ _CLASHES = (
 )
 _WORDS = {
     "control": "a control sample's results",
+    "controls": "several control samples",
     "control_sd": "a control sample's standard deviation",
     "duplicates": "duplicates",
     "between_batch_sd": "a standard deviation between batches",
@@ -59,12 +69,16 @@ def estimate_range(given: NordtestInput, data: RangeData, at: str) -> NordtestRa
     """
     _check_choices(data, at)
     risk = given.grubbs_risk
-    control, duplicates = _control(data, risk, at), _duplicates(data, risk, at)
+    control = _control(data.control, data.basis, risk, at + "control") if data.control else None
+    controls, duplicates = _controls(data, risk, at), _duplicates(data, risk, at)
     trueness = _material(data, risk, at) or _comparisons(data, at)
 
     terms = []
     if control:
         terms.append(Term(name="Control sample", standard=control.standard, degrees_of_freedom=control.n - 1))
+    if controls:
+        pooled = controls.degrees_of_freedom
+        terms.append(Term(name="Control samples", standard=controls.standard, degrees_of_freedom=pooled))
     if data.control_sd is not None:
         terms.append(Term(name="Control sample", standard=data.control_sd))
     if duplicates:
@@ -86,6 +100,8 @@ def estimate_range(given: NordtestInput, data: RangeData, at: str) -> NordtestRa
         label=data.describe(given.units),
         basis=data.basis,
         control=control,
+        controls=controls,
+        published_check=check_published(data.published, at),
         duplicates=duplicates,
         trueness=trueness,
         within_lab=within_lab,
@@ -112,19 +128,32 @@ def _check_choices(data: NordtestData, at: str) -> None:
         )
 
 
-def _control(data: NordtestData, risk: float, at: str) -> ControlSample | None:
-    """Summarise the control sample (CALA 6.1.1)."""
-    if not (values := data.control):
-        return None
-    require_two(values, at + "control")
+def _control(values: list[float], basis: Basis, risk: float, place: str) -> ControlSample:
+    """Summarise a control sample (CALA 6.1.1)."""
+    require_two(values, place)
     sd = statistics.standard_deviation(values)
     return ControlSample(
         n=len(values),
         mean=statistics.mean(values),
         sd=sd,
-        standard=relative_sd(values, at + "control") if data.basis == "relative" else sd,
+        standard=relative_sd(values, place) if basis == "relative" else sd,
         outliers=statistics.grubbs_outliers(values, risk),
     )
+
+
+def _controls(data: NordtestData, risk: float, at: str) -> PooledControls | None:
+    """Return √(Σ(n-1)s² / Σ(n-1)). Several control samples see the same sources, so are pooled and not
+    added (CALA A1.4).
+    """
+    if not data.controls:
+        return None
+    series = [
+        _control(each.results, data.basis, risk, f"{at}controls.{position}.results")
+        for position, each in enumerate(data.controls)
+    ]
+    degrees = sum(each.n - 1 for each in series)
+    pooled = math.hypot(*(each.standard * math.sqrt((each.n - 1) / degrees) for each in series))
+    return PooledControls(n=degrees + len(series), standard=pooled, degrees_of_freedom=degrees, series=series)
 
 
 def _duplicates(data: NordtestData, risk: float, at: str) -> NordtestDuplicates | None:
@@ -214,7 +243,7 @@ def _comparisons(data: NordtestData, at: str) -> NordtestBias | None:
             raise InputError.at(f"{at}comparisons.{position}.reference", _NO_PERCENTAGE)
         scale = 100 / abs(each.reference) if data.basis == "relative" else 1
         biases.append(scale * (each.result - each.reference))
-        references.append(scale * each.reference_standard)
+        references.append(scale * reference_standard(each, f"{at}comparisons.{position}."))
     if not all(map(math.isfinite, biases)):
         raise OverflowError
     rms, reference = math.hypot(*biases) / math.sqrt(len(biases)), statistics.mean(references)
@@ -228,6 +257,32 @@ def _comparisons(data: NordtestData, at: str) -> NordtestBias | None:
         biases=biases,
         reference_standards=references,
     )
+
+
+def reference_standard(comparison: ReferenceComparison, at: str = "") -> float:
+    """Return a reference value's standard uncertainty: as given, or a proficiency round's sR/√n."""
+    stated, sd, rsd = (
+        comparison.reference_standard,
+        comparison.reproducibility_sd,
+        comparison.reproducibility_rsd,
+    )
+    if [stated, sd, rsd].count(None) != 2:
+        raise InputError.at(
+            at + "reference_standard",
+            "must be given in one way: as itself, or as a round's reproducibility_sd or reproducibility_rsd.",
+        )
+    if stated is not None:
+        if comparison.participants or comparison.robust:
+            raise InputError.at(
+                at + "reference_standard", "is given, so the round's figures would be ignored."
+            )
+        return stated
+    if not comparison.participants:
+        raise InputError.at(
+            at + "participants", "is missing. Give the number of results behind the round's sR."
+        )
+    spread = sd if rsd is None else rsd * abs(comparison.reference) / 100
+    return (ROBUST_FACTOR if comparison.robust else 1) * (spread or 0) / math.sqrt(comparison.participants)
 
 
 def _degrees(trueness: NordtestBias) -> float | None:

@@ -43,7 +43,20 @@ class ReferenceComparison(Document):
     name: Name | None = None
     result: Number
     reference: Number
-    reference_standard: NonNegative
+    reference_standard: NonNegative | None = None
+    reproducibility_sd: NonNegative | None = None
+    reproducibility_rsd: NonNegative | None = None
+    """A proficiency round's sR, in the result's units or in percent, in place of `reference_standard`."""
+    participants: Annotated[Count, Field(ge=2)] | None = None
+    robust: bool = False
+    """Whether the round's assigned value is a median or a robust mean."""
+
+
+class ControlSeries(Document):
+    """One of several control samples."""
+
+    name: Name
+    results: Numbers
 
 
 class Published(Document):
@@ -51,6 +64,12 @@ class Published(Document):
 
     standard: Positive
     source: Name
+    repeatability: Positive | None = None
+    """The study's standard deviation within a laboratory."""
+    own_sd: NonNegative | None = None
+    own_n: Annotated[Count, Field(ge=2)] | None = None
+    own_bias: Number | None = None
+    """The laboratory's own figures, which are checked against the study's and enter no estimate."""
 
 
 class NordtestData(Document):
@@ -58,6 +77,7 @@ class NordtestData(Document):
 
     basis: Basis = "relative"
     control: Numbers | None = None
+    controls: Annotated[list[ControlSeries], Field(max_length=limits.BUDGET_SOURCES)] | None = None
     control_sd: NonNegative | None = None
     duplicates: Pairs | None = None
     between_batch_sd: NonNegative | None = None
@@ -81,6 +101,22 @@ class ControlSample(Document):
     sd: float
     standard: float
     outliers: list[int]
+
+
+class PooledControls(Document):
+    n: int
+    standard: float
+    degrees_of_freedom: int
+    series: list[ControlSample]
+
+
+class PublishedCheck(Document):
+    """The most that the laboratory's standard deviation and bias may be, in the basis's unit."""
+
+    sd_limit: float
+    precision_agrees: bool
+    bias_limit: float
+    bias_agrees: bool | None
 
 
 class NordtestDuplicates(Document):
@@ -115,6 +151,8 @@ class NordtestRange(Range):
     label: str
     basis: Basis
     control: ControlSample | None
+    controls: PooledControls | None = None
+    published_check: PublishedCheck | None = None
     duplicates: NordtestDuplicates | None
     trueness: NordtestBias | None
     within_lab: float | None

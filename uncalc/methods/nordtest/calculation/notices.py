@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
+from scipy.special import chdtrc
+
 from uncalc.errors import InputError
 from uncalc.methods.nordtest.calculation.components import estimate_range
-from uncalc.methods.nordtest.calculation.documents import NordtestInput, NordtestRange, RangeData
+from uncalc.methods.nordtest.calculation.documents import NordtestInput, NordtestRange, Published, RangeData
 from uncalc.metrology.documents import Notice, note, warning
 from uncalc.metrology.intervals import no_scatter
 from uncalc.metrology.qc_series import counted, equal_values, outlier_notice, short_series, without
@@ -23,11 +26,12 @@ def about_range(given: NordtestInput, data: RangeData, found: NordtestRange) -> 
         yield note(
             "published_reproducibility",
             "The figure is a published reproducibility between laboratories, and likely an overestimate for "
-            "yours. Confirm that your own precision and bias agree with the study's, and replace it when you "
-            "have QC data (CALA 3.3 and 3.4).",
+            "yours. Replace it when you have QC data (CALA 3.3 and 3.4).",
         )
+        yield from _published(given, data.published, found)
     else:
         yield from _precision(data, found)
+        yield from _pooling(given, data, found)
         yield from _bias(given, found)
         yield from _outliers(given, data, found)
         yield from _levels(data, found)
@@ -45,12 +49,58 @@ def _figure(value: float, given: NordtestInput, found: NordtestRange) -> str:
     return f"{percent(value)} %" if found.basis == "relative" else with_units(significant(value), given.units)
 
 
+def _published(given: NordtestInput, published: Published, found: NordtestRange) -> Iterator[Notice]:
+    check = found.published_check
+    if check is None or check.bias_agrees is None:
+        yield warning(
+            "published_unchecked",
+            "A published figure holds only for a laboratory that performs as the study's did. Enter your own "
+            f"{'bias' if check else 'standard deviation and bias'}, to be checked against it (CALA 3.3).",
+        )
+    if check is None:
+        return
+    for name, own, limit, agrees in (
+        ("standard deviation", published.own_sd, check.sd_limit, check.precision_agrees),
+        ("bias", published.own_bias, check.bias_limit, check.bias_agrees),
+    ):
+        if own is not None and not agrees:
+            yield warning(
+                "published_not_met",
+                f"Your {name} of {_figure(own, given, found)} is beyond the {_figure(limit, given, found)} "
+                "that the study allows, so its reproducibility does not describe your results. Estimate from "
+                "your own data (CALA 3.3).",
+            )
+
+
+def _pooling(given: NordtestInput, data: RangeData, found: NordtestRange) -> Iterator[Notice]:
+    """Yield a warning where Bartlett's test, at 1 %, finds that the pooled control samples differ."""
+    if not (pooled := found.controls) or not data.controls:
+        return
+    named = list(zip((each.name for each in data.controls), pooled.series, strict=True))
+    if flat := [name for name, series in named if not series.standard]:
+        yield equal_values(f"Control sample {flat[0]}")
+    elif len(named) > 1:
+        degrees = [series.n - 1 for series in pooled.series]
+        statistic = 2 * math.fsum(
+            (s.n - 1) * (math.log(pooled.standard) - math.log(s.standard)) for s in pooled.series
+        )
+        correction = 1 + (sum(1 / each for each in degrees) - 1 / sum(degrees)) / (3 * (len(named) - 1))
+        if chdtrc(len(named) - 1, statistic / correction) < 0.01:
+            name, widest = max(named, key=lambda pair: pair[1].standard)
+            yield warning(
+                "controls_differ",
+                f"The control samples do not scatter alike: {name} gives "
+                f"{_figure(widest.standard, given, found)}, against {_figure(pooled.standard, given, found)} "
+                "pooled. Use that one alone (CALA A1.4), or give each its own range.",
+            )
+
+
 def _precision(data: RangeData, found: NordtestRange) -> Iterator[Notice]:
-    control, pairs = found.control, found.duplicates
+    control, pairs = found.control or found.controls, found.duplicates
     has_control = control is not None or data.control_sd is not None
     if control and control.n < MIN_RESULTS:
         yield short_series("Control sample", control.n, "result", _WANTED)
-    if (control and not control.sd) or data.control_sd == 0:
+    if (found.control and not found.control.sd) or data.control_sd == 0:
         yield equal_values("Control sample")
     if pairs is None:
         if not has_control:
@@ -125,6 +175,13 @@ def _outliers(given: NordtestInput, data: RangeData, found: NordtestRange) -> It
             cases.append(
                 (label, [values[at] for at in series.outliers], {key: without(values, series.outliers)})
             )
+    if data.controls and found.controls:
+        both = list(zip(data.controls, found.controls.series, strict=True))
+        if strays := [each.results[at] for each, series in both for at in series.outliers]:
+            kept = [
+                each.model_copy(update={"results": without(each.results, s.outliers)}) for each, s in both
+            ]
+            cases.append(("Control samples", strays, {"controls": kept}))
     material = data.reference_material
     if material and material.results and found.trueness and (flagged := found.trueness.outliers):
         rest = material.model_copy(update={"results": without(material.results, flagged)})
@@ -151,6 +208,8 @@ def _levels(data: RangeData, found: NordtestRange) -> Iterator[Notice]:
     strays = []
     if found.control and not data.holds(found.control.mean):
         strays.append("the control sample")
+    if found.controls and not all(data.holds(each.mean) for each in found.controls.series):
+        strays.append("a control sample")
     if pairs := sum(not data.holds((first + second) / 2) for first, second in data.duplicates or []):
         strays.append(counted(pairs, "duplicate pair"))
     if data.reference_material and not data.holds(data.reference_material.certified):
