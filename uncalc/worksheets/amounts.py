@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from uncalc.readers import units as known_units
+from uncalc.quantities import units as known_units
 from uncalc.readers.table import quoted
 from uncalc.worksheets.layout import Box
 

@@ -11,7 +11,7 @@ from uncalc.metrology.registry import get_method
 from uncalc.metrology.rounding import percent, significant, with_units
 from uncalc.models.accounts import Permission, User
 from uncalc.models.fields import FieldOfTesting
-from uncalc.readers import units as known_units
+from uncalc.quantities import units as known_units
 from uncalc.reports.charts.method_comparison import Curve
 from uncalc.reports.presentation import get_presentation
 from uncalc.services.drafts_from_log.proposals import proposals

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uncalc.readers import units
+from uncalc.quantities import units
 from uncalc.readers.log.codes import OF_OWN_MATRIX
 from uncalc.readers.log.fields import FieldResults
 from uncalc.readers.table import Floats, Indices
