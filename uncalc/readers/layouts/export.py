@@ -10,7 +10,7 @@ from uncalc.readers.log.mapping import Mapping
 FORMAT_KEY, FORMAT = "uncalc_layout", 1
 MAX_BYTES = 5_000_000
 _PARTS = {"layout", "columns", "codes", "decimal_mark", "date_order", "recoveries", "qualifiers"}
-_NAMES = {"analytes", "matrices", "technologies", "surrogates"}
+_NAMES = {"spike_reference", "analytes", "matrices", "technologies", "surrogates"}
 
 
 def layout_file(mapping: Mapping) -> bytes:

@@ -46,8 +46,6 @@ class HeadedTable:
     date_order: DateOrder | None = None
     """The order that the file's own dates prove."""
     problems: list[Problem] = field(default_factory=list)
-    result_columns: Indices | None = field(default=None, repr=False)
-    """Where a row of the table holds several results: the position of each one's column."""
 
     @cached_property
     def signature(self) -> str:
@@ -82,6 +80,12 @@ class HeadedTable:
         if role not in self.roles:
             return Column.filled("", len(self.rows))
         return self.columns[self.headings.index(self.roles[role])]
+
+    def cells_of(self, role: str) -> tuple[Indices, Indices]:
+        """Return where this role's cells stand in the file: row numbers, and columns from 0 or else -1."""
+        position = self.headings.index(self.roles[role]) if role in self.roles else -1
+        position = position if position < len(self.table.columns) else -1
+        return self.table.row_numbers[self.rows], np.full(len(self.rows), position, np.int32)
 
     def place(self, row: int, role: str | None = None) -> str:
         """Return where the cell for this role is, in the `row`th of the rows."""

@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from uncalc.readers import units
+from uncalc.quantities import units
 from uncalc.readers.names import squeezed, words
 
 
@@ -96,10 +96,16 @@ ROLES = {
         "result measure measure unit code, einheit, unite",
     ),
     "reference_units": ColumnRole(
-        "Units of the true value or spike",
-        "reference units, reference unit, spike units, spike unit, true value units, expected units",
-        r"(?:qc )?(?:spiked?|spk|amount (?:spiked|added)|true|reference|expected|target|nominal|certified)"
-        r"(?: added| amount| amt| conc| concentration| level| value| result)? (?:units?|uom)$",
+        "Units of the true value",
+        "reference units, reference unit, true value units, expected units",
+        r"(?:qc )?(?:true|reference|expected|target|nominal|certified|assigned|known)"
+        r"(?: amount| conc| concentration| value| result)? (?:units?|uom)$",
+    ),
+    "spike_units": ColumnRole(
+        "Units of the amount spiked",
+        "spike units, spike unit",
+        r"(?:qc )?(?:spiked?|spk|amount spiked|amount added|added)"
+        r"(?: added| amount| amt| conc| concentration| level| value)? (?:units?|uom)$",
     ),
     "parent_units": ColumnRole(
         "Units of the parent",
@@ -137,6 +143,16 @@ ROLES = {
         "lab qualifiers, lab qualifier, qualifier, qualifiers, result qualifier, result flag, result notes, "
         "data qualifier, res qual code, lab flag, qual, flag, flags, parvq, q",
     ),
+    "second_qualifier": ColumnRole(
+        "Second qualifier",
+        "interpreted qualifiers, interpreted qualifier, validator qualifiers, validator qualifier, "
+        "validation qualifier, final qualifier",
+    ),
+    "parent_qualifier": ColumnRole(
+        "Qualifier of the parent",
+        "parent qualifier",
+        r"(?:qc )?(?:parent|original|orig|unspiked|source)(?: result| conc)? (?:qual|qualifiers?|flags?)$",
+    ),
     "detected": ColumnRole("Detected, yes or no", "detect flag, detected, detect"),
     "reportable": ColumnRole("Reportable, yes or no", "reportable result, reportable"),
     "analyte_role": ColumnRole(
@@ -148,7 +164,7 @@ ROLES = {
         "quantitation limit, loq, limit of quantitation, quantification limit, pql, reporting limit, "
         "report limit, rl, mrl, lor, reporting detection limit, rdl, eql, limit of reporting",
     ),
-    "limit_units": ColumnRole(
+    "quantitation_units": ColumnRole(
         "Units of the quantitation limit",
         "quantitation limit units, quantitation limit unit, reporting limit units, reporting limit unit, "
         "loq units, rl units, eql units, lor units, detection limit unit, detection limit units, "
@@ -168,7 +184,7 @@ ROLES = {
         "dilution, dilution factor, dil factor, dil fac, dil, df, tdf, total dil, total dilution, "
         "manual dilution factor",
     ),
-    "test_type": ColumnRole(
+    "run_type": ColumnRole(
         "First analysis, re-analysis or dilution",
         "test type, run type, analysis type, reanalysis, re run, analysis run",
     ),
@@ -182,7 +198,7 @@ ROLES = {
         "recovery high, qc spike ucl, rec limit high, upper recovery limit, recovery upper limit, "
         "upper control limit, ucl, upper acceptance limit, high limit, rec high, max recovery",
     ),
-    "recovery_limits": ColumnRole(
+    "acceptance_limits": ColumnRole(
         "Acceptable recoveries, as 80-120",
         "recovery limits, rec limits, acceptance limits, control limits, qc limits, acceptance range",
     ),

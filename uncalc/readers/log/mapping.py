@@ -45,6 +45,11 @@ class Mapping(Document):
     columns: dict[str, dict[str, str | None]] = {}
     """For each `HeadedTable.signature`: a role in `headings.ROLES`, and its heading or None for no column."""
     codes: dict[str, Kind] = {}
+    qualifiers: dict[str, Literal["detected", "estimated", "non_detect", "above_range", "rejected"]] = {}
+    spike_reference: Literal["added", "total"] | None = None
+    """Whether a matrix spike's true value is the amount added, or that plus the parent."""
+    corrections: Literal["replace", "keep", "both"] | None = None
+    """What to do with rows that correct results in the log."""
     decimal_mark: DecimalMark | None = None
     """For files that do not prove their own. The same holds for `date_order`."""
     date_order: DateOrder | None = None
@@ -90,7 +95,7 @@ class ImportQuestion:
 
         Rows whose code is in question are left out and counted, so the rest can be used meanwhile.
         """
-        return self.topic != "codes" and not self.optional
+        return self.topic not in ("codes", "qualifiers", "spike_reference") and not self.optional
 
     @property
     def how_to_answer(self) -> str:

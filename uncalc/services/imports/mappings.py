@@ -6,8 +6,8 @@ from typing import Any
 from uncalc.models.log import SavedMapping
 from uncalc.readers.log.mapping import Mapping
 
-# Pairs of samples, and leave to skip unreadable rows, are for one import only.
-_NOT_SAVED = {"field_duplicates", "leave_out_unreadable"}
+# Pairs of samples, and leave to skip unreadable rows or to replace results, are for one import only.
+_NOT_SAVED = {"field_duplicates", "leave_out_unreadable", "corrections"}
 
 
 def saved_for(signatures: Collection[str]) -> Mapping:
