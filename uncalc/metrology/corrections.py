@@ -36,4 +36,12 @@ def release_number(version: str) -> list[int]:
     return [int(part) for part in re.findall(r"[0-9]+", version)[:3]]
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        "0.2.0",
+        "A statement of conformity could round the result until it seemed to contradict the outcome. It now "
+        "shows the digits that decide.",
+        lambda given, output: "limit" in given,
+        ("output.decision.statement",),
+    ),
+)

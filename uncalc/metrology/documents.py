@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from uncalc import limits
+from uncalc.metrology.rounding import plain, with_units
 
 # Numbers are strict, so that true and "1,5" are errors and never 1. The bound keeps squares finite.
 Number = Annotated[float, Field(strict=True, ge=-1e100, le=1e100)]
@@ -60,6 +61,8 @@ class Exclusion(Document):
     row: Count | None = None
     values: list[str]
     reason: Annotated[str, Field(min_length=1)]
+    date: str = ""
+    sample: str = ""
 
 
 class Contribution(Document):
@@ -69,12 +72,37 @@ class Contribution(Document):
     standard: NonNegative
 
 
+class Range(Document):
+    """A range of concentrations or counts. Both ends belong to it. An end that is None is open."""
+
+    low: Number | None = None
+    high: Number | None = None
+
+    @property
+    def bounded(self) -> bool:
+        return self.low is not None or self.high is not None
+
+    def holds(self, value: float) -> bool:
+        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
+
+    def describe(self, units: str | None = None) -> str:
+        if self.low is None:
+            return "all results" if self.high is None else with_units(f"up to {plain(self.high)}", units)
+        if self.high is None:
+            return with_units(plain(self.low), units) + " and above"
+        return with_units(f"{plain(self.low)} to {plain(self.high)}", units)
+
+
 class Limit(Document):
     """An action level or specification, in the result's units, and the ILAC G8 rule to judge by."""
 
     upper: Number | None = None
     lower: Number | None = None
     rule: Rule = "simple"
+    exclusive: Annotated[bool, Field(strict=True)] = False
+    """Whether a figure exactly on a limit fails."""
+    risk: Annotated[float, Field(strict=True, gt=0, le=50)] | None = None
+    """For `guard_band`: pass when the probability of not conforming, in percent, is no more than this."""
 
 
 class Decision(Document):
@@ -120,6 +148,16 @@ class Interval(Document):
     text: str
 
 
+class Reported(Document):
+    """The one figure that the laboratory gives its clients."""
+
+    figure: str = ""
+    """The method's name, unless the method offers a choice of figures."""
+    expanded: float | None = None
+    """In the unit of the output's `expanded`. None where there is no symmetric interval."""
+    result: Interval | None = None
+
+
 class Input(Document):
     method: str
     result: Number | None = None
@@ -129,6 +167,17 @@ class Input(Document):
     exclusions: list[Exclusion] = Field(default_factory=list)
     limit: Limit | None = None
     target: Target | None = None
+    applies_to: Range | None = None
+    """The results, in `units`, for which the laboratory vouches. See `applicability` for the default."""
+    levels: Range | None = None
+    """The lowest and highest concentration of the QC data, where the data as given do not show them."""
+    quantitation_limit: Positive | None = None
+    dilution: Positive = 1
+    """The dilution that `result` already includes."""
+    analyte: Name | None = None
+    """What is measured, where that decides whether a percentage has a meaning, as for pH."""
+    data_notices: Annotated[list[Notice], Field(max_length=100)] = []
+    """What was chosen or left out when the data were gathered. They join the output's notices."""
 
 
 class InputWithCoverage(Input):
@@ -153,6 +202,8 @@ class AppliedResult(Document):
     result: Interval
     corrected: Interval | None = None
     predicted: Interval | None = None
+    reported: Reported = Field(default_factory=Reported)
+    """Left alone by a method that reports `result`. `reporting.intervals_at` then fills it in."""
     local: LocalFigures | None = None
     """None where the output's own figures hold for every result."""
     decision: Decision | None = None
@@ -183,6 +234,11 @@ class Output(Document):
     result: Interval | None = None
     decision: Decision | None = None
     target: TargetVerdict | None = None
+    reported: Reported = Field(default_factory=Reported)
+    applies_to: Range | None = None
+    """The range that was given, or else the default one. None where there is neither."""
+    levels: Range | None = None
+    """The lowest and highest concentration of the data. None where that is not known."""
 
     @property
     def warnings(self) -> list[Notice]:

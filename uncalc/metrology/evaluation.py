@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from uncalc.errors import InputError, Problem
-from uncalc.metrology.checks.decision import decide
+from uncalc.metrology import applicability, reporting
+from uncalc.metrology.checks.decision import check_limit
 from uncalc.metrology.checks.target import check_target
-from uncalc.metrology.checks.units import check_units
-from uncalc.metrology.documents import AppliedResult, Document, Limit, Number, Positive
+from uncalc.metrology.documents import AppliedResult, Document, Input, Limit, Number, Output, Positive
+from uncalc.metrology.intervals import without_residue
 from uncalc.metrology.registry import InputT, Method, OutputT, get_method
 
 DocumentT = TypeVar("DocumentT", bound=Document)
@@ -51,6 +53,11 @@ class Evaluation(Generic[InputT, OutputT]):
     def output_document(self) -> dict[str, Any]:
         return self.output.model_dump(mode="json")
 
+    @cached_property
+    def is_proportional(self) -> bool:
+        """Whether the uncertainty is one percentage, or one factor, at every level."""
+        return reporting.is_proportional(self.method, self.input, self.output)
+
 
 def evaluate(document: object) -> Evaluation[Any, Any]:
     """Check an input document and run its method. Raises InputError, naming each problem's path."""
@@ -58,14 +65,47 @@ def evaluate(document: object) -> Evaluation[Any, Any]:
         raise InputError.at("", 'An input document is a JSON object with a "method" key.')
     method = get_method(document.get("method"))
     given = validated(method.input, document)
+    applicability.check_input(method, given)
     with _within_range():
-        output = method.estimate(given)
+        output, scale = _estimate(method, given)
+        evaluation = Evaluation(method, given, output)
+        output.notices = [
+            *output.notices,
+            *applicability.about_scale(output, given.analyte),
+            *given.data_notices,
+        ]
+        reported = output.reported.result
+        if output.result is not None:
+            output.notices += applicability.about_result(output, output.result.value, given.dilution)
         if given.limit is not None:
-            output.decision, notices = decide(given.limit, output.result, output)
-            output.notices = [*output.notices, *notices]
+            output.decision, notices = reporting.decide_on(
+                method, given, output, given.limit, reported, scale
+            )
+            output.notices += notices
         if given.target is not None:
             output.target = check_target(given.target, method, given, output)
-    return Evaluation(method, given, output)
+    return evaluation
+
+
+def _estimate(method: Method[Any, Any], given: Input) -> tuple[Output, float]:
+    """Return the output with its common keys, and the factor by which its result was scaled back."""
+    if given.dilution == 1 or given.result is None:
+        return _completed(method, given, method.estimate(given)), 1
+    measured = given.model_copy(update={"result": without_residue(given.result / given.dilution)})
+    output = _completed(method, measured, method.estimate(measured))
+    if reporting.is_proportional(method, measured, output):
+        return _completed(method, given, method.estimate(given)), 1
+    return reporting.scaled_back(output, given.dilution, output.units), given.dilution
+
+
+def _completed(method: Method[Any, Any], given: Input, output: Output) -> Output:
+    """Fill in the keys that every output has, and that neither its method nor an older record gave."""
+    if not output.reported.figure:
+        output.reported = reporting.default_reported(method, output.expanded, output.result)
+    if "applies_to" not in output.model_fields_set:
+        output.levels = applicability.levels_of(method, given, output)
+        output.applies_to = applicability.range_of(method, given, output)
+    return output
 
 
 def apply(
@@ -74,33 +114,52 @@ def apply(
     units: str | None = None,
     limit: Limit | Mapping[str, Any] | None = None,
     dilution_factor: float = 1,
+    *,
+    dilution: float = 1,
+    analyte: str | None = None,
+    in_water: bool = False,
 ) -> AppliedResult:
     """Return the intervals of one sample's result, and its decision against `limit`, from a finished
     evaluation.
 
-    Nothing is recalculated or changed. `units` defaults to the estimate's own, and the limit is in the same.
-    `dilution_factor` is for the methods that take a count, and the others ignore it.
+    Nothing is recalculated or changed. `units` defaults to the estimate's own, and may be others of their
+    kind, as ppm are of mg/L `in_water`. The intervals and the limit are in the result's units.
+    `dilution_factor` multiplies a count, and other methods ignore it. `dilution` is what a chemical result
+    already includes. A result outside the estimate's range has the warning `outside_range`.
     """
-    intervals = applier(evaluation)
+    applier(evaluation)
     method, given, output = evaluation.method, evaluation.input, evaluation.output
-    sample = validated(
-        _Sample, {"result": value, "units": units, "limit": limit, "dilution_factor": dilution_factor}
-    )
+    asked = {"result": value, "units": units, "limit": limit}
+    sample = validated(_Sample, {**asked, "dilution_factor": dilution_factor, "dilution": dilution})
+    if sample.limit is not None:
+        check_limit(sample.limit)
     with _within_range():
-        notices = check_units(sample.units, method, given, output)
-        if sample.units and sample.units != output.units:
-            given, output = (one.model_copy(update={"units": sample.units}) for one in (given, output))
-        if method.apply_diluted:
-            applied = method.apply_diluted(given, output, sample.result, sample.dilution_factor)
+        per_unit = 1 / applicability.to_own_units(output, sample.units, in_water=in_water)
+        notices, units = [], sample.units or output.units
+        if units and not output.units and not evaluation.is_proportional:
+            notices.append(applicability.units_unknown(units))
+        dilution = 1 if method.apply_diluted else sample.dilution
+        scale, own = dilution * per_unit, output
+        level = sample.result if scale == 1 else without_residue(sample.result / scale)
+        if units != output.units:
+            given, output = (one.model_copy(update={"units": units}) for one in (given, output))
+        if scale == 1 or method.apply_diluted or evaluation.is_proportional:
+            applied = reporting.intervals_at(method, given, output, sample.result, sample.dilution_factor)
+            scale = 1
         else:
-            applied = intervals(given, output, sample.result)
-        decision = None
+            applied = reporting.intervals_at(method, evaluation.input, own, level)
+            applied = reporting.scaled_back(applied, scale, units)
+        if applied.local is not None:
+            own, output = (one.model_copy(update=dict(applied.local)) for one in (own, output))
+        notices += applicability.about_scale(output, analyte or given.analyte)
+        notices += applicability.about_result(own, applied.result.value / per_unit, dilution)
         if sample.limit is not None:
-            if applied.local is not None:
-                output = output.model_copy(update=dict(applied.local))
-            decision, on_bias = decide(sample.limit, applied.result, output)
+            applied.decision, on_bias = reporting.decide_on(
+                method, given, output, sample.limit, applied.reported.result, scale
+            )
             notices += on_bias
-    return applied.model_copy(update={"decision": decision, "notices": [*applied.notices, *notices]})
+    applied.notices = [*applied.notices, *notices]
+    return applied
 
 
 def applier(evaluation: Evaluation[Any, Any]) -> Callable[[Any, Any, float], AppliedResult]:
@@ -117,6 +176,7 @@ class _Sample(Document):
     units: Annotated[str, Field(max_length=60)] | None
     limit: Limit | None
     dilution_factor: Positive
+    dilution: Positive
 
 
 @contextmanager
@@ -133,11 +193,13 @@ def _within_range() -> Iterator[None]:
 
 
 def reopen(input_document: dict[str, Any], output_document: dict[str, Any]) -> Evaluation[Any, Any]:
-    """Return a stored pair of documents as they were, with nothing recalculated."""
+    """Return a stored pair of documents as they were, with nothing recalculated.
+
+    The common keys that an older release did not store are derived from those that it did.
+    """
     method = get_method(input_document.get("method"))
-    return Evaluation(
-        method, method.input.model_validate(input_document), method.output.model_validate(output_document)
-    )
+    given = method.input.model_validate(input_document)
+    return Evaluation(method, given, _completed(method, given, method.output.model_validate(output_document)))
 
 
 def validated(model: type[DocumentT], document: object, under: str = "") -> DocumentT:

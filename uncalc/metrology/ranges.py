@@ -6,31 +6,15 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from uncalc.errors import InputError
-from uncalc.metrology.documents import Document, Notice, Number, note
-from uncalc.metrology.rounding import plain, with_units
+from uncalc.metrology.documents import Notice, note
+from uncalc.metrology.documents import Range as Range
+from uncalc.metrology.rounding import plain
 
 MAX_RANGES = 20
 
 
-class Range(Document):
-    """A range of concentrations or counts. Both ends belong to it. An end that is None is open."""
-
-    low: Number | None = None
-    high: Number | None = None
-
-    @property
-    def bounded(self) -> bool:
-        return self.low is not None or self.high is not None
-
-    def holds(self, value: float) -> bool:
-        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
-
-    def describe(self, units: str | None = None) -> str:
-        if self.low is None:
-            return "all results" if self.high is None else with_units(f"up to {plain(self.high)}", units)
-        if self.high is None:
-            return with_units(plain(self.low), units) + " and above"
-        return with_units(f"{plain(self.low)} to {plain(self.high)}", units)
+class OutsideRangesError(InputError):
+    """A result lies in none of the ranges that have an estimate."""
 
 
 def check_ranges(ranges: Sequence[Range]) -> None:
@@ -59,7 +43,7 @@ def range_holding(ranges: Sequence[Range], value: float) -> int | None:
 
 def outside_ranges(ranges: Sequence[Range], value: float, units: str | None = None) -> InputError:
     covered = "; ".join(each.describe(units) for each in ranges)
-    return InputError.at(
+    return OutsideRangesError.at(
         "result",
         f"{plain(value)} is outside the ranges that have an estimate ({covered}), so no uncertainty can be "
         "stated for it. Test the sample at another dilution, or add data for its range.",

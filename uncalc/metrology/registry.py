@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from pkgutil import iter_modules
@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from uncalc.errors import InputError
 from uncalc.metrology.corrections import Correction
-from uncalc.metrology.documents import AppliedResult, Input, Output
+from uncalc.metrology.documents import AppliedResult, Input, Interval, Limit, Output, Range
 from uncalc.metrology.statistics import VarianceRange
 
 InputT = TypeVar("InputT", bound=Input)
@@ -22,6 +22,18 @@ _PACKAGES = {
     for package in iter_modules(import_module("uncalc.methods").__path__)
 }
 NAMES = tuple(sorted(_PACKAGES, key=lambda name: _PACKAGES[name].POSITION))
+
+
+@dataclass(frozen=True)
+class DecisionModel:
+    """How to judge a result whose true value does not follow a normal or t distribution around it."""
+
+    probability_outside: Callable[[Limit], float | None]
+    """The probability, in percent, that the true value is outside the limits."""
+    interval: Interval | None = None
+    """What to judge in place of the reported interval."""
+    remark: str = ""
+    """A sentence for the statement of conformity, which says what was judged."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,23 @@ class Method(Generic[InputT, OutputT]):
     """The confidence range of `standard` squared, where its degrees of freedom alone would not give it."""
     corrections: tuple[Correction, ...] = ()
     """The wrong figures that releases have put right, by which `uncalc verify` explains older reports."""
+    default_figure: str = ""
+    """`reported.figure` when `expanded` and `result` are what is reported. By default the method's name.
+
+    To report another figure, set `reported` on the output and on what `apply` returns.
+    """
+    decision_model: Callable[[InputT, OutputT, Interval], DecisionModel | None] = lambda *_: None
+    """How to judge a reported interval, where its coverage factor and distribution would be wrong."""
+    levels: Callable[[InputT, OutputT], Iterable[float]] = lambda given, output: ()
+    """The concentrations of the data, in the result's units, from which the default range follows."""
+    default_range: Callable[[InputT, OutputT], Range | None] | None = None
+    """`applies_to` when none is given, in place of `applicability.default_range`. `output.levels` is set."""
+    beside_analytical: bool = False
+    """Whether it covers sampling, and so stands beside a field's analytical estimate without replacing it."""
+
+    def reports_own_result(self, output: OutputT) -> bool:
+        """Return whether the reported figure is the output's top-level `expanded` and `result`."""
+        return output.reported.figure in ("", self.default_figure or self.name)
 
 
 def method_module(name: object, module: str) -> ModuleType:

@@ -16,7 +16,7 @@ TENTHS = st.integers(-900, 900).map(lambda tenths: tenths / 10)
 
 @pytest.mark.parametrize(("held", "n"), [(0, 5), (6, 16), (19, 20), (20, 20), (1900, 2000)])
 def test_the_band_is_clopper_pearson(held, n):
-    exact = stats.binomtest(held, n).proportion_ci()
+    exact = stats.binomtest(held, n).proportion_ci(0.98)
     assert binomial_band(held, n) == pytest.approx((100 * exact.low, 100 * exact.high))
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from uncalc.errors import InputError
-from uncalc.metrology.checks.coverage import LABELS, BackTest, Floats, count_coverage
+from uncalc.metrology.checks.coverage import BackTest, Floats, count_coverage
 from uncalc.metrology.documents import AppliedResult, Interval
 from uncalc.metrology.evaluation import Evaluation, applier
+from uncalc.metrology.reporting import intervals_at
 
 
 def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, float]]) -> BackTest:
@@ -48,12 +49,16 @@ def back_test_each(
             skipped.append(position)
             continue
         try:
-            applied.append(applier(evaluation)(evaluation.input, evaluation.output, measured))
+            applied.append(intervals_at(evaluation.method, evaluation.input, evaluation.output, measured))
         except InputError:
             skipped.append(position)
         else:
             kept.append((measured, true))
-    columns = {name: [getattr(one, name) for one in applied] for name in LABELS}
+    columns = {
+        "result": [one.reported.result for one in applied],
+        "corrected": [one.corrected for one in applied],
+        "predicted": [one.predicted for one in applied],
+    }
     bounds = {name: _ends(column) for name, column in columns.items() if name == "result" or any(column)}
     results, trues = np.array(kept, dtype=float).reshape(-1, 2).T
     return count_coverage(results, trues, bounds, confidence).model_copy(update={"skipped": skipped})

@@ -19,9 +19,12 @@ LABELS = {
     "result": "uncertainty interval",
     "corrected": "bias-corrected interval",
     "predicted": "predicted interval",
+    "bias_inclusive": "bias-inclusive interval",
 }
 RISK = 0.01
-# Even 20 of 20 show only that the share held is above 83 %.
+# The band's upper end is under the stated confidence just when the one-sided test at RISK fails.
+BAND = 100 - 200 * RISK
+# Even 20 of 20 show only that the share held is above 79 %.
 MIN_TO_TELL = 20
 
 
@@ -33,7 +36,7 @@ class Coverage(Document):
     percent: float | None
     low: float
     high: float
-    """`low` to `high` is the exact (Clopper-Pearson) 95 % band of `percent`."""
+    """`low` to `high` is the exact (Clopper-Pearson) band, at BAND percent, of `percent`."""
     p_value: float
     """The chance of holding so few, or fewer, if the stated confidence is right."""
     verdict: Verdict
@@ -47,20 +50,27 @@ class Coverage(Document):
 class BackTest(Document):
     n: int
     confidence: float
-    measured: list[float]
+    measured: list[float | None]
+    """None for a spike that was not detected, which is a miss."""
     true: list[float]
     intervals: dict[str, Coverage]
     """`result`, and `corrected` and `predicted` where the method gives them."""
+    figure: str = "result"
+    """Which of `intervals` the laboratory reports."""
     skipped: list[int] = []
     """Zero-based positions of the points given that the estimate does not cover. They are not counted."""
 
     @property
+    def reported(self) -> Coverage:
+        return self.intervals[self.figure]
+
+    @property
     def verdict(self) -> Verdict:
-        return self.intervals["result"].verdict
+        return self.reported.verdict
 
     @property
     def statement(self) -> str:
-        return self.intervals["result"].statement
+        return self.reported.statement
 
 
 def holds(true: Floats | float, low: Floats, high: Floats) -> NDArray[np.bool_]:
@@ -73,25 +83,36 @@ def holds(true: Floats | float, low: Floats, high: Floats) -> NDArray[np.bool_]:
 
 
 def count_coverage(
-    measured: Floats, true: Floats, bounds: Mapping[str, tuple[Floats, Floats]], confidence: float
+    measured: Floats,
+    true: Floats,
+    bounds: Mapping[str, tuple[Floats, Floats]],
+    confidence: float,
+    *,
+    reported: str = "result",
+    true_of: Mapping[str, Floats] | None = None,
 ) -> BackTest:
     """Count how often each kind of interval held the true value.
 
-    `bounds` has each interval's ends: NaN where there is none, and infinity where it is open.
+    `bounds` has each interval's ends: NaN where there is none, and infinity where it is open. `true_of`
+    has the true values of any interval that is not judged against `true`.
     """
     return BackTest(
         n=len(measured),
         confidence=confidence,
-        measured=measured.tolist(),
+        measured=_finite(measured),
         true=true.tolist(),
-        intervals={name: _coverage(LABELS[name], true, *ends, confidence) for name, ends in bounds.items()},
+        intervals={
+            name: _coverage(LABELS[name], (true_of or {}).get(name, true), *ends, confidence)
+            for name, ends in bounds.items()
+        },
+        figure=reported,
     )
 
 
 def binomial_band(held: int, n: int) -> tuple[float, float]:
-    """Return the exact two-sided 95 % band of a share, in percent."""
-    low = float(betaincinv(held, n - held + 1, 0.025)) if held else 0.0
-    high = float(betaincinv(held + 1, n - held, 0.975)) if held < n else 1.0
+    """Return the exact two-sided band of a share, at BAND percent confidence, in percent."""
+    low = float(betaincinv(held, n - held + 1, RISK)) if held else 0.0
+    high = float(betaincinv(held + 1, n - held, 1 - RISK)) if held < n else 1.0
     return 100 * low, 100 * high
 
 
@@ -113,9 +134,12 @@ def _coverage(label: str, true: Floats, lows: Floats, highs: Floats, confidence:
     }[verdict]
     statement = "There are no results with a known value to test the estimate on."
     if n:
+        # The band's end is shown with the digits that put it on its own side of the stated confidence.
+        places = next((d for d in range(1, 6) if (float(fixed(high, d)) < confidence) == (p_value < RISK)), 1)
         statement = (
             f"The {label} held the true value for {held:,} of {n:,} result{'' if n == 1 else 's'}: "
-            f"{fixed(100 * held / n)} %, with a 95 % band of {fixed(low)} to {fixed(high)} %. {meaning}"
+            f"{fixed(100 * held / n)} %, with a {plain(BAND)} % confidence band of {fixed(low, places)} to "
+            f"{fixed(high, places)} %. {meaning}"
         )
     return Coverage(
         label=label,

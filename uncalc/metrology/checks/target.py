@@ -5,14 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from uncalc.errors import InputError
+from uncalc.metrology import reporting
 from uncalc.metrology.documents import Basis, Input, Interval, Output, Target, TargetVerdict
 from uncalc.metrology.registry import Method
 from uncalc.metrology.rounding import plain, significant, with_units
 
 
 def check_target(target: Target, method: Method[Any, Any], given: Input, output: Output) -> TargetVerdict:
-    """Compare at `target.at`; else the estimate's own figure, on the same basis; else at its result."""
+    """Compare the reported figure at `target.at`; else as it is, on the same basis; else at its result."""
     wanted = _amount(plain(target.expanded), target.basis, output)
+    if output.reported.expanded is None and not method.reports_own_result(output):
+        statement = (
+            f"The reported interval is too wide to be symmetric, so it does not meet the target of {wanted}."
+        )
+        return TargetVerdict(met=False, achieved=None, statement=statement)
     try:
         achieved, where = _achieved(target, method, given, output)
     except InputError as error:
@@ -39,18 +45,18 @@ def _amount(figure: str, basis: Basis, output: Output) -> str:
 
 
 def _achieved(target: Target, method: Method[Any, Any], given: Input, output: Output) -> tuple[float, str]:
-    interval = output.result
+    expanded, interval = output.reported.expanded, output.reported.result
     if target.at is not None and method.apply is not None:
         try:
-            interval = method.apply(given, output, target.at).result
+            interval = reporting.intervals_at(method, given, output, target.at).reported.result
         except InputError as error:
             raise InputError.at(
                 "", f"The estimate gives no interval at {plain(target.at)} ({error})"
             ) from None
-    elif output.expanded and output.basis == target.basis and output.scale == "linear":
-        return output.expanded, ""
+    elif expanded and output.basis == target.basis and output.scale == "linear":
+        return expanded, ""
     if interval is None:
-        if output.expanded == 0:
+        if expanded == 0:
             raise InputError.at("", "The data show no scatter, so there is no uncertainty to compare.")
         if method.apply is None:
             raise InputError.at("", "This estimate states no uncertainty on the target's basis.")

@@ -138,7 +138,7 @@ def watch_coverage(test: BackTest) -> FieldWatch:
     The evidence is the likelihood ratio of a share of misses half-way and a fifth of the way to 100 %
     against the stated share. If that is right, its chance of ever reaching E is at most 1/E.
     """
-    held, stated = test.intervals["result"].held, 1 - test.confidence / 100
+    held, stated = test.reported.held, 1 - test.confidence / 100
     logs = [
         (test.n - held) * math.log(missing / stated) + held * math.log((1 - missing) / (1 - stated))
         for missing in (stated + (1 - stated) / 5, stated + (1 - stated) / 2)

@@ -18,12 +18,11 @@ from uncalc.methods.microbiology.calculation.pooling import (
     range_of_count,
 )
 from uncalc.metrology import statistics
-from uncalc.metrology.documents import AppliedResult, Interval, warning
-from uncalc.metrology.intervals import absolute_interval, no_scatter, relative_interval
+from uncalc.metrology.documents import AppliedResult, warning
+from uncalc.metrology.intervals import absolute_interval, factor_interval, no_scatter, relative_interval
 from uncalc.metrology.qc_series import distribution, local_figures
 from uncalc.metrology.ranges import headline_note, outside_ranges, within
 from uncalc.metrology.registry import Method
-from uncalc.metrology.rounding import at_place, last_place, with_units
 
 
 def estimate(given: MicrobiologyInput) -> MicrobiologyOutput:
@@ -108,7 +107,7 @@ def apply(
     elif found.factor is None:
         result = relative_interval(value, found.expanded, output.units)
     else:
-        result = _log_interval(value, found.factor, output.units)
+        result = factor_interval(value, found.factor, output.units)
     return AppliedResult(
         result=result, local=local_figures(given, output.basis, found.degrees_of_freedom), notices=said
     )
@@ -121,17 +120,6 @@ def _holding(ranges: Sequence[CountRange], count: float) -> int:
     if position is None or ranges[position].expanded is None:
         raise outside_ranges([found for found in ranges if found.expanded is not None], count)
     return position
-
-
-def _log_interval(value: float, factor: float, units: str | None) -> Interval:
-    """Return `4500 (3100 to 6400)`: each figure has two digits, and more where the interval is narrow."""
-    low, high = value / factor, value * factor
-
-    def shown(figure: float, distance: float) -> str:
-        return at_place(figure, min(last_place(figure), last_place(distance or figure)))
-
-    text = f"{shown(value, value - low)} ({shown(low, value - low)} to {shown(high, high - value)})"
-    return Interval(value=value, expanded=None, low=low, high=high, text=with_units(text, units))
 
 
 METHOD = Method(
