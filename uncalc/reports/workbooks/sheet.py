@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from uncalc import __version__
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.reports.tabular import cell_text
 
 DASH = "–"
 """A figure that was not measured or cannot be given. Sums and counts pass over it."""
@@ -93,9 +94,9 @@ class SheetWriter:
         return f"'{self.name}'!{cell}"
 
     def text(self, place: str, text: str, styles: str = "") -> None:
-        # XlsxWriter takes a string between <r> and </r> for markup of its own.
-        text = printable(text) + (" " if text.endswith("</r>") else "")
-        self.cells.write_string(self._cell(place, styles), text, self.book.format(styles))
+        self.cells.write_string(
+            self._cell(place, styles), cell_text(printable(text)), self.book.format(styles)
+        )
 
     def number(self, place: str, value: float | None, styles: str = "") -> None:
         if value is None:
