@@ -5,7 +5,9 @@ from django.urls import reverse
 from tests.estimating import COPPER, draft, entry_of_document
 from tests.reviewing import approved, copper_series, signed, submitted
 from tests.support import example
+from uncalc.models.history import Action
 from uncalc.models.laboratory import Laboratory
+from uncalc.services import history
 from uncalc.services.accounts import passwords
 from uncalc.services.estimates import drafts
 from uncalc.services.review import workflow
@@ -47,3 +49,12 @@ def test_a_long_change_is_shown_in_full_on_its_own_page(client, analyst):
     assert "All 20 changes" in client.get(reverse("estimate-review", args=[estimate.pk])).text
     page = client.get(reverse("history-entry", args=[estimate.history.first().pk])).text
     assert 'row 20</th><td class="text">-13</td><td class="text">-26</td>' in page
+
+
+def test_search_knows_the_cases_of_every_alphabet(client, qa_manager):
+    history.record("uncalc", Action("test.one", "In the reason"), "", reason="Zoë's lot (a.b)")
+    history.record("uncalc", Action("test.two", "In a change"), "", [("Name", "", "Zoe\u0308")])
+    history.record("uncalc", Action("test.three", "Neither"), "", reason="Zoe")
+    client.force_login(qa_manager)
+    assert found(client, q="ZOË") == ["In a change", "In the reason"]
+    assert found(client, q="ZO.Ë(") == []

@@ -1,5 +1,8 @@
 """Reading the history."""
 
+import json
+import re
+import unicodedata
 from datetime import date
 
 from django.db.models import Q, TextField
@@ -32,11 +35,26 @@ def search(user: User, words: str, since: date | None, until: date | None) -> Hi
     entries = readable_by(user).alias(changes_text=Cast("changes", TextField()))
     for word in words.split()[:MAX_WORDS]:
         match = matching_names(word, "estimate__field__")
+        lookup, sought = ("icontains", word) if word.isascii() else ("regex", _in_any_case(word))
         for column in ("who", "action", "subject", "reason", "changes_text"):
-            match |= Q(**{f"{column}__icontains": word})
+            match |= Q(**{f"{column}__{lookup}": sought})
         entries = entries.filter(match)
     if since:
         entries = entries.filter(at__date__gte=since)
     if until:
         entries = entries.filter(at__date__lte=until)
     return entries
+
+
+def _in_any_case(word: str) -> str:
+    """Return a pattern for a word in any case, however its accents are encoded, and as JSON escapes it.
+
+    SQLite knows the cases of ASCII letters alone, and PostgreSQL those of its locale.
+    """
+    pattern = ""
+    for letter in unicodedata.normalize("NFC", word):
+        cases = {letter, letter.lower(), letter.upper(), letter.casefold()}
+        forms = cases | {unicodedata.normalize("NFD", each) for each in cases}
+        forms |= {json.dumps(each)[1:-1] for each in forms}
+        pattern += f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
+    return pattern
