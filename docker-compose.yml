@@ -11,6 +11,7 @@ x-uncalc: &uncalc
     UNCALC_SECRET_KEY: ${UNCALC_SECRET_KEY:?Set it in .env}
     UNCALC_URL: ${UNCALC_URL:?Set it in .env to the address that people will open}
     UNCALC_HOSTS: ${UNCALC_HOSTS:-}
+    UNCALC_TIME_ZONE: ${UNCALC_TIME_ZONE:-}
     WEB_CONCURRENCY: ${WEB_CONCURRENCY:-2}
 
 services:
@@ -63,7 +64,9 @@ services:
 
   worker:
     <<: *uncalc
-    command: [uncalc, worker]
+    command: [uncalc, worker, --backups, /backups]
+    volumes:
+      - backups:/backups
     restart: unless-stopped
     # Time to finish the task in hand.
     stop_grace_period: 5m

@@ -8,13 +8,16 @@ from importlib import import_module
 from uncalc import __version__
 
 # These need no database and create none. They also skip Django's start-up, which takes longer than they do.
-STANDALONE_COMMANDS = ("estimate", "evaluate", "validate", "verify")
+STANDALONE_COMMANDS = ("convert", "estimate", "evaluate", "validate", "verify")
+CLOSED_PIPE = 141  # As a shell reports it.
 
 USAGE = """\
 usage: uncalc COMMAND [options]
 
   serve       Start the application and print its address
-  estimate    Make nested estimates from sheets or QC logs
+  estimate    Make estimates from sheets or QC logs
+  convert     Print the QC results that are read from files, as CSV
+  import      Add files to the QC log, as a scheduled job can
   evaluate    Print the output document for an input document
   verify      Recompute a PDF report from the data attached to it
   validate    Run the worked examples on this installation
@@ -26,6 +29,18 @@ usage: uncalc COMMAND [options]
 
 
 def main() -> None:
+    try:
+        try:
+            _run()
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(CLOSED_PIPE)
+
+
+def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "uncalc.settings")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -51,7 +51,7 @@ def database(url: str, folder: Path) -> dict[str, Any]:
             "DATABASE_URL selects PostgreSQL, whose driver, psycopg, is not installed. "
             'In uncalc\'s source folder, run: pip install ".[server]"'
         )
-    options = {"connect_timeout": 10, **given.get("OPTIONS", {})}
+    options = {"connect_timeout": 10, "application_name": "uncalc", **given.get("OPTIONS", {})}
     return {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **given, "OPTIONS": options}
 
 

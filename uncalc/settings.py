@@ -11,6 +11,7 @@ from uncalc.secret import secret_key
 env = environ.Env()
 
 DATA_FOLDER = locations.data_folder()
+BACKUP_FOLDER = env.str("UNCALC_BACKUPS", default="")
 DEBUG = env.bool("UNCALC_DEBUG", default=False)
 SECRET_KEY = env.str("UNCALC_SECRET_KEY", default="") or lazy(secret_key, str)(DATA_FOLDER)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("UNCALC_HOSTS", default=[])]
@@ -52,6 +53,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "uncalc.views.headers.content_security_policy",
+    "uncalc.views.outages.OutageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

@@ -135,7 +135,9 @@ class Browser:
             "Cookie": "; ".join(f"{name}={c.value}" for name, c in self.cookies.items()),
             **self.headers,
         }
-        if body:
+        if body and "Authorization" in headers:
+            headers["Content-Type"] = content_type
+        elif body:
             headers |= {"Content-Type": content_type, "X-CSRFToken": self.cookies["csrftoken"].value}
         with closing(HTTPConnection(self.address, timeout=300)) as connection:
             connection.request("POST" if body else "GET", urlsplit(url).path, body, headers)
@@ -146,9 +148,15 @@ class Browser:
             self.cookies.load(cookie)
         return response
 
+    def insist(self, *request):
+        """Ask until the server is no longer busy, as a person would."""
+        while (response := self.get(*request)).status == 503 and "is busy" in response.text:
+            time.sleep(1)
+        return response
+
     def submit(self, url, **values):
         assert self.get(url).status == 200
-        return self.get(url, urlencode(values))
+        return self.insist(url, urlencode(values))
 
     def create_first_account(self, output):
         given = {"laboratory_name": "River Lab", "name": "Manager One", "username": "manager"}

@@ -66,7 +66,7 @@ class Person:
         self.random = random.Random(username)
 
     def ask(self, url, *body, expect=(200,)):
-        response = self.browser.get(url, *body)
+        response = self.browser.insist(url, *body)
         if response.status >= 500:
             raise ServerError(f"{url} answered {response.status}")
         assert response.status in expect, f"{url} answered {response.status}: {response.text[:2000]}"

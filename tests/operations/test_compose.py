@@ -47,7 +47,10 @@ def test_services_are_checked_ordered_and_stateless():
     assert SERVICES["migrate"]["depends_on"] == {"database": {"condition": "service_healthy"}}
     for name in ("web", "worker"):
         assert SERVICES[name]["depends_on"] == {"migrate": {"condition": "service_completed_successfully"}}
-        assert not SERVICES[name].keys() & {"volumes", "container_name", "user"}
+        assert not SERVICES[name].keys() & {"container_name", "user"}
+        assert SERVICES[name].get("volumes", []) == ["backups:/backups"] * (name == "worker")
+        zone = SERVICES[name]["environment"]["UNCALC_TIME_ZONE"]
+        assert interpolated(zone, {"UNCALC_TIME_ZONE": "Asia/Dhaka"}) == "Asia/Dhaka"
     mounted = {volume.split(":")[0] for service in SERVICES.values() for volume in service.get("volumes", [])}
     assert mounted == set(COMPOSE["volumes"])
     published = [port for service in SERVICES.values() for port in service.get("ports", [])]
@@ -76,6 +79,7 @@ def on_this_machine(command, port):
     """A container's command, with this checkout's programs and a free port on loopback."""
     name, *arguments = command
     programs = {"uncalc": UNCALC, "python": [sys.executable], "gunicorn": [sys.executable, "-m", "gunicorn"]}
+    arguments = [word.replace("/backups", "backups") for word in arguments]
     arguments = [re.sub(r"(0\.0\.0\.0|127\.0\.0\.1):8000", f"127.0.0.1:{port}", word) for word in arguments]
     return [*(programs.get(name) or [program(name)]), *(str(port) if w == "5432" else w for w in arguments)]
 

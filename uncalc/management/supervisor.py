@@ -52,7 +52,9 @@ def _work() -> None:
     threading.Thread(target=_end_with_the_server, daemon=True).start()
     django.setup()
     from uncalc.services.jobs.worker import Worker
+    from uncalc.services.maintenance.backups import daily
 
+    daily.start(daily.folder())
     Worker().run()
 
 

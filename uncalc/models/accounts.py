@@ -46,6 +46,9 @@ class User(AbstractBaseUser):
     is_administrator = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
     access_ends = models.DateField(null=True, blank=True, help_text="The last day of access.")
+    times_signed_out = models.PositiveIntegerField(
+        db_default=0, default=0, editable=False, help_text="Raising it ends every sign-in."
+    )
 
     objects = BaseUserManager["User"]()
 
@@ -53,6 +56,10 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        usual = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        return f"{usual}{self.times_signed_out or ''}"
 
     @property
     def has_access(self) -> bool:

@@ -2,6 +2,7 @@
 
 They are in no migration, because SQLite alters a table by rebuilding it, which drops its triggers and
 trips over those that mention it. They are lifted before migrating, and written afresh afterwards.
+A stop in between leaves none, so every start looks for them too.
 They stop mistakes and stray scripts. Whoever owns the database can remove them.
 """
 
@@ -14,7 +15,10 @@ from django.db import connection, transaction
 PREFIX = "uncalc_guard"
 _RECORD = "An approved estimate cannot be changed or deleted."
 _HISTORY = "The history cannot be changed or deleted."
-_KEPT = {"uncalc_record": _RECORD, "uncalc_issuedreport": _RECORD, "uncalc_historyentry": _HISTORY}
+_KEPT = {
+    **{f"uncalc_{model}": _RECORD for model in ("record", "issuedreport", "recordlogo", "answer")},
+    "uncalc_historyentry": _HISTORY,
+}
 
 
 class Guard(NamedTuple):
@@ -35,6 +39,20 @@ def install() -> None:
             return  # Migrated back to before there were records.
         for statement in _for_sqlite() if connection.vendor == "sqlite" else _for_postgresql():
             cursor.execute(statement)
+
+
+def missing() -> set[str]:
+    """Return the names of the guards that are absent or switched off, in a database of this version."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            wanted = _sqlite_guards()
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        else:
+            wanted = _postgresql_guards()
+            cursor.execute(
+                "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)"
+            )
+        return {guard.name for guard in wanted} - {name for (name,) in cursor.fetchall()}
 
 
 def lift() -> None:
@@ -77,7 +95,7 @@ def _guards(differs: str) -> Iterator[Guard]:
     yield Guard("uncalc_qcseries", "DELETE", old)
 
 
-def _for_sqlite() -> Iterator[str]:
+def _sqlite_guards() -> list[Guard]:
     guards = list(_guards("IS NOT"))
     # INSERT OR REPLACE deletes a row without firing its trigger.
     guards.append(Guard("uncalc_estimate", "INSERT", _approved("NEW.id")))
@@ -85,19 +103,28 @@ def _for_sqlite() -> Iterator[str]:
         with connection.cursor() as cursor:
             key = connection.introspection.get_primary_key_column(cursor, table)
         guards.append(Guard(table, "INSERT", f"NEW.{key} IN (SELECT {key} FROM {table})", message))
-    for guard in guards:
+    return guards
+
+
+def _for_sqlite() -> Iterator[str]:
+    for guard in _sqlite_guards():
         yield (
             f"CREATE TRIGGER {guard.name} BEFORE {guard.event} ON {guard.table} WHEN {guard.condition} "
             f"BEGIN SELECT RAISE(ABORT, '{guard.message}'); END"
         )
 
 
-def _for_postgresql() -> Iterator[str]:
+def _postgresql_guards() -> list[Guard]:
     guards = list(_guards("IS DISTINCT FROM"))
     guards += [
         Guard(table, "TRUNCATE", message=message)
         for table, message in {**_KEPT, "uncalc_qcseries": _RECORD}.items()
     ]
+    return guards
+
+
+def _for_postgresql() -> Iterator[str]:
+    guards = _postgresql_guards()
     branches = "".join(
         f"IF TG_NAME = '{guard.name}' THEN IF {guard.condition} THEN "
         f"RAISE integrity_constraint_violation USING MESSAGE = '{guard.message}'; END IF; END IF; "

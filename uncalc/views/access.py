@@ -52,11 +52,15 @@ class AccessMiddleware(MiddlewareMixin):
         return None
 
 
+def is_from_script(request: HttpRequest) -> bool:
+    return bool(request.headers.get("HX-Request")) or request.headers.get("Accept") == "application/json"
+
+
 def _ask_to_sign_in(request: HttpRequest) -> HttpResponse:
     """Return the answer to a request with no sign-in.
 
     A script is told so and keeps its page, with whatever is typed there. A person is sent to sign in.
     """
-    if request.headers.get("HX-Request") or request.headers.get("Accept") == "application/json":
+    if is_from_script(request):
         return JsonResponse({"errors": ["Your sign-in has expired."]}, status=401)
     return redirect_to_login(request.get_full_path())

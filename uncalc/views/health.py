@@ -1,9 +1,8 @@
 """/healthz, answered before any check of the host or of TLS, as a container's health check needs."""
 
-from django.db import Error
 from django.http import HttpRequest, HttpResponse
 
-from uncalc.services.maintenance import schema
+from uncalc.services.maintenance import health
 from uncalc.views.headers import Handler
 
 
@@ -11,10 +10,7 @@ def health_check(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.path not in ("/healthz", "/healthz/"):
             return get_response(request)
-        try:
-            fault = "" if schema.is_current() else "The database does not match this version of uncalc."
-        except (Error, OSError):
-            fault = "The database does not answer."
+        fault = health.fault()
         return HttpResponse(
             f"{fault or 'ok'}\n", "text/plain", 503 if fault else 200, headers={"Cache-Control": "no-store"}
         )

@@ -6,7 +6,15 @@ export function csrfToken() {
   return document.cookie.match(/(?:^|; )[\w-]*csrftoken=([^;]+)/)?.[1] ?? "";
 }
 
-export function reportFailure(status) {
+function reasonIn(answer) {
+  try {
+    return JSON.parse(answer).errors[0];
+  } catch {
+    return null;
+  }
+}
+
+export function reportFailure(status, answer = "") {
   const box = banner();
   if (status === 401 || status === 403) {
     const link = Object.assign(document.createElement("a"), {
@@ -14,7 +22,7 @@ export function reportFailure(status) {
     });
     box.replaceChildren("Your sign-in has expired, or no longer allows this. What you typed is still here. ", link, ", then come back and carry on.");
   } else {
-    box.replaceChildren(status ? `The server could not do that (error ${status}).` : "The server did not answer.", " What you typed is still here. Try again in a moment.");
+    box.replaceChildren(reasonIn(answer) ?? (status ? `The server could not do that (error ${status}).` : "The server did not answer."), " What you typed is still here. Try again in a moment.");
   }
   box.hidden = false;
 }
@@ -30,7 +38,7 @@ export async function post(url, body) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  let status = 0;
+  let status = 0, answer = "";
   try {
     const response = await fetch(url, { method: "POST", headers, body });
     status = response.status;
@@ -39,9 +47,10 @@ export async function post(url, body) {
       reportSuccess();
       return { status, data };
     }
+    answer = await response.text();
   } catch {
     // Reported below.
   }
-  reportFailure(status);
+  reportFailure(status, answer);
   return null;
 }

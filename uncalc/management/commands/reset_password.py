@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -7,7 +8,7 @@ from django.utils import timezone
 from uncalc.errors import InputError
 from uncalc.management import database
 from uncalc.models.accounts import User, username_key
-from uncalc.services.accounts import laboratory, passwords
+from uncalc.services.accounts import laboratory, passwords, tokens
 from uncalc.services.maintenance import schema
 
 
@@ -26,8 +27,17 @@ class Command(database.Command):
             hint = f"The administrators are: {', '.join(known)}." if known else "Run `uncalc first_account`."
             raise InputError.at("", f"There is no account {username}. {hint}")
         with timezone.override(laboratory.time_zone()):
+            self.warn_of_tokens(person)
             passwords.reset("uncalc reset_password", person)
         link = database.link(reverse("choose-password", args=[person.pk, passwords.token(person)]))
         self.say(
             f"{person} can choose a password with this link. It works once, within three days.\n\n  {link}\n"
         )
+
+    def warn_of_tokens(self, person: User) -> None:
+        """Name the tokens that will stop, and at a terminal ask first."""
+        if not (names := [token.name for token in tokens.made_by(person)]):
+            return
+        self.say(f"This stops the API tokens that {person} made, for good: {', '.join(names)}.")
+        if sys.stdin and sys.stdin.isatty() and input("Go on? [y/N] ").strip().lower() not in ("y", "yes"):
+            raise InputError.at("", "Nothing was changed.")

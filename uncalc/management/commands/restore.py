@@ -14,7 +14,7 @@ class Command(database.Command):
         parser.add_argument("--overwrite", action="store_true", help="replace all the data that are here")
 
     def handle(self, *, file: Path, overwrite: bool, **options: Any) -> None:
-        manifest, kept = restore(file, overwrite=overwrite)
+        manifest, notes = restore(file, overwrite=overwrite)
         self.say(f"Restored {manifest.records:,} records, as they were at {manifest.made_at}.")
-        if kept:
-            self.say(f"The database that was here is kept as {kept}")
+        for note in notes:
+            self.say(note)

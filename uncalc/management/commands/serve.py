@@ -11,10 +11,12 @@ from typing import Any
 from django.conf import settings
 from django.db import connections
 
-from uncalc import __version__, limits
+from uncalc import __version__
 from uncalc.errors import InputError
 from uncalc.management import database
 from uncalc.management.supervisor import task_worker
+from uncalc.services.maintenance import health
+from uncalc.services.maintenance.backups import daily
 from uncalc.services.maintenance.upgrade import upgrade
 
 
@@ -41,12 +43,11 @@ class Command(database.Command):
         # The port comes first, so that a second start does not migrate under the server that holds it.
         with suppress(KeyboardInterrupt), listen(host.strip("[]"), port) as listener:
             upgrade(self.say)
+            health.start_process()
             self.serve(listener, host.strip("[]"))
 
     def serve(self, listener: socket.socket, host: str) -> None:
-        from waitress import create_server
-
-        from uncalc.wsgi import application
+        from uncalc.management.web_server import create_server
 
         bound, port = listener.getsockname()[:2]
         name, allowed = names(host, bound)
@@ -57,19 +58,12 @@ class Command(database.Command):
         settings.ALLOWED_HOSTS += (
             [name] if settings.PUBLIC_URL or os.environ.get("UNCALC_HOSTS") else [allowed]
         )
-        server = create_server(
-            application,
-            sockets=[listener],
-            threads=8,
-            connection_limit=400,
-            ident="uncalc",
-            max_request_body_size=limits.UNPACKED_BYTES,
-            clear_untrusted_proxy_headers=not settings.SECURE_PROXY_SSL_HEADER,
-        )
+        server = create_server(listener)
         address = f"http://{name}:{port}"
         self.say(f"uncalc {__version__} is running at {address}/")
         if connections["default"].vendor == "sqlite":
             self.say(f"Its data are in {settings.DATA_FOLDER}")
+        self.say(f"A backup is made each day in {daily.folder()}")
         self.say("Press Ctrl+C to stop it.")
         self.offer_first_account(address)
         connections.close_all()

@@ -17,7 +17,7 @@ from uncalc.errors import InputError
 from uncalc.models.accounts import User, username_key
 from uncalc.models.history import Action
 from uncalc.services import history
-from uncalc.services.accounts import laboratory
+from uncalc.services.accounts import laboratory, tokens
 
 MAX_SIGNATURE_AGE = timedelta(minutes=30)
 LOCKED = (
@@ -115,7 +115,7 @@ def unlock(actor: User, person: User) -> None:
 
 @transaction.atomic
 def reset(actor: User | str, person: User) -> None:
-    """End the person's password, sign-ins, lock-out and earlier links. They choose anew through `token`."""
+    """End a person's password, sign-ins, API tokens, lock-out and links. They choose anew by `token`."""
     if isinstance(actor, User):
         laboratory.lock_as(actor)
     if actor == person:
@@ -129,6 +129,7 @@ def reset(actor: User | str, person: User) -> None:
     person.save(update_fields=["password"])
     _forget_failures(person)
     history.record(actor, Action("account.password_reset", "Reset password"), subject(person), changes)
+    tokens.revoke_those_of(actor, person, "Its maker's password was reset.")
 
 
 def token(person: User) -> str:

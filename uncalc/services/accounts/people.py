@@ -11,7 +11,7 @@ from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, Role, User
 from uncalc.models.history import Action
 from uncalc.services import history
-from uncalc.services.accounts import laboratory
+from uncalc.services.accounts import laboratory, tokens
 from uncalc.services.accounts.passwords import subject
 
 _FIRST_ACCOUNT = "uncalc.first-account"
@@ -77,6 +77,7 @@ def change(actor: User, pk: int, values: Mapping[str, Any], *, version: str, rea
     laboratory.lock_as(actor)
     person = User.objects.get(pk=pk)
     before, was_lasting = describe(person), _is_lasting_administrator(person)
+    had_access, was_staff = person.has_access, person.may(Permission.PREPARE)
     laboratory.check_version(before, version)
     for name, value in values.items():
         setattr(person, name, value)
@@ -94,7 +95,19 @@ def change(actor: User, pk: int, values: Mapping[str, Any], *, version: str, rea
         history.record(
             actor, Action("account.changed", "Changed account"), subject(person), changes, reason=reason
         )
+        # Also when access comes back, since it may have ended by the calendar alone.
+        if not (had_access and person.has_access):
+            _end_sign_ins(person)
+        if not (was_staff and person.may(Permission.PREPARE)):
+            tokens.revoke_those_of(actor, person, "Its maker's access ended.")
     return person
+
+
+def _end_sign_ins(person: User) -> None:
+    person.times_signed_out += 1
+    if not person.has_usable_password():
+        person.set_unusable_password()  # A new one, which ends any link.
+    person.save(update_fields=["times_signed_out", "password"])
 
 
 def _is_lasting_administrator(person: User) -> bool:

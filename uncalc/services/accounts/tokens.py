@@ -2,9 +2,10 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import date
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -13,7 +14,7 @@ from uncalc.models.accounts import Role, User
 from uncalc.models.history import Action
 from uncalc.models.tokens import Token
 from uncalc.names import clean_text
-from uncalc.services import history
+from uncalc.services import history, outages
 from uncalc.services.accounts import laboratory
 
 # Approval takes a person and their password, so a QA manager's token could do no more than an analyst's.
@@ -29,7 +30,7 @@ def create(administrator: User, name: str, role: str, access_ends: date | None =
     laboratory.lock_as(administrator)
     if not (name := clean_text(name)):
         raise InputError.at("name", "Name the program that will use it.")
-    if Token.objects.filter(name__iexact=name, revoked_at=None).exists():
+    if name.casefold() in {token.name.casefold() for token in Token.objects.filter(revoked_at=None)}:
         raise InputError.at("name", "A token has this name already. Revoke it, or choose another name.")
     if role not in ROLES:
         raise InputError.at("role", "Choose one of the roles offered.")
@@ -51,12 +52,28 @@ def revoke(administrator: User, pk: int) -> Token:
     laboratory.lock_as(administrator)
     token = get_object_or_404(Token, pk=pk)
     if not token.revoked_at:
-        token.revoked_at = timezone.now()
-        token.save(update_fields=["revoked_at"])
-        history.record(
-            administrator, Action("token.revoked", "Revoked a token"), token, [("Revoked", "No", "Yes")]
-        )
+        _revoke(administrator, token)
     return token
+
+
+def made_by(person: User) -> list[Token]:
+    """Return a person's tokens that are neither revoked nor past their last day."""
+    tokens = Token.objects.filter(made_by=person, revoked_at=None).order_by("name")
+    return list(tokens.exclude(access_ends__lt=timezone.localdate()))
+
+
+def revoke_those_of(actor: User | str, person: User, reason: str) -> list[Token]:
+    """Revoke the tokens whose secrets a person has seen, and return them. Call it within a transaction."""
+    for token in (tokens := made_by(person)):
+        _revoke(actor, token, reason)
+    return tokens
+
+
+def _revoke(actor: User | str, token: Token, reason: str = "") -> None:
+    token.revoked_at = timezone.now()
+    token.save(update_fields=["revoked_at"])
+    action = Action("token.revoked", "Revoked a token")
+    history.record(actor, action, token, [("Revoked", "No", "Yes")], reason=reason)
 
 
 def acting_user(secret: str) -> User | None:
@@ -68,7 +85,9 @@ def acting_user(secret: str) -> User | None:
     if not token or token.why_stopped:
         return None
     if token.last_used != (today := timezone.localdate()):
-        Token.objects.filter(pk=token.pk).update(last_used=today)
+        # A read must not wait for a writer, nor fail with one. A later call will note the day.
+        with suppress(OperationalError), outages.waiting_at_most(0):
+            Token.objects.filter(pk=token.pk).update(last_used=today)
     return User(pk=token.made_by_id, username=token.made_by.username, name=str(token), role=token.role)
 
 

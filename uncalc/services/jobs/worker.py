@@ -12,7 +12,7 @@ from django_tasks_db.models import DBTaskResult
 
 from uncalc.services import follow_ups, locks
 from uncalc.services.accounts import laboratory
-from uncalc.services.maintenance import schema
+from uncalc.services.maintenance import health, schema
 
 logger = logging.getLogger(__name__)
 
@@ -42,13 +42,15 @@ class Worker(db_worker.Worker):
         while self.running:
             try:
                 close_old_connections()
+                health.start_process()
                 fail_interrupted()
                 # After an upgrade, what is queued is left to the new version's workers.
                 if not (schema.is_current() and self.take_turn()):
                     time.sleep(self.interval)
-            except Error as error:
+            except (Error, OSError) as error:
                 logger.error("The task worker cannot use the database, and will try again: %s", error)
                 connection.close()
+                health.start_process.cache_clear()
                 time.sleep(3)
 
     def take_turn(self) -> bool:

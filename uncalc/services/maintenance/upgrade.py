@@ -6,10 +6,12 @@ from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 
 from uncalc.errors import InputError
-from uncalc.services import locks
+from uncalc.models import guards
+from uncalc.models.history import Action
+from uncalc.services import history, locks
 from uncalc.services.maintenance import schema
 from uncalc.services.maintenance.backups.create import back_up
 from uncalc.services.maintenance.backups.engines import safekeeping_path
@@ -31,6 +33,20 @@ def upgrade(tell: Callable[[str], object] = lambda news: None) -> None:
                 tell(f"Upgrading the database, after backing it up to {path}")
                 back_up(path)
             call_command("migrate", verbosity=0, interactive=False)
+    restore_guards(tell)
+
+
+def restore_guards(tell: Callable[[str], object]) -> None:
+    """Put back the triggers that guard the records, if any is missing, and note that in the history."""
+    with locks.held("upgrade"):
+        if not (schema.is_current() and (missing := guards.missing())):
+            return
+        with transaction.atomic():
+            guards.install()
+            reason = f"{len(missing)} of the triggers that guard the records were missing, and are back."
+            action = Action("database.guards_restored", "Restored the database's guards")
+            history.record("uncalc", action, "The database", reason=reason)
+            tell(reason)
 
 
 @contextmanager

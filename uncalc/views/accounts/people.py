@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from uncalc.errors import InputError
 from uncalc.forms.accounts import NewPersonForm, PersonForm, show_problems
 from uncalc.models.accounts import Permission, User
-from uncalc.services.accounts import laboratory, passwords, people
+from uncalc.services.accounts import laboratory, passwords, people, tokens
 from uncalc.views.access import Request, allow
 
 
@@ -51,6 +51,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
             stepped_down = person == request.user and not person.may(Permission.ADMINISTER)
             return redirect("home" if stepped_down else "people")
     context = {"form": form, "person": person, "locked": passwords.is_locked(person.username)}
+    context["tokens"] = tokens.made_by(person)
     if person.has_access and not person.has_usable_password():
         path = reverse("choose-password", args=[pk, passwords.token(person)])
         context["link"] = (

@@ -8,6 +8,7 @@ from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Status
 from uncalc.services.estimates.detail import visible_to
+from uncalc.services.maintenance.backups import daily
 from uncalc.views.access import Request, allow
 
 PAGE_LENGTH = 25
@@ -27,5 +28,6 @@ def home(request: Request) -> HttpResponse:
         "search": search,
         "status": status,
         "statuses": list(statuses),
+        "backups": request.user.may(Permission.ADMINISTER) and daily.status(),
     }
     return render(request, "estimates/list.html", context)

@@ -38,10 +38,20 @@ def back_up(path: Path) -> archive.Manifest:
                     manifest = _Writer(zipped, scratch).write()
                 file.flush()
                 os.fsync(descriptor)
+            _read_back(Path(partial), path)
             Path(partial).replace(target)
     except OSError as error:
         raise InputError.at(str(path), f"cannot be written: {error.strerror or error}.") from None
     return manifest
+
+
+def _read_back(written: Path, path: Path) -> None:
+    """Check every checksum, as a restore would."""
+    try:
+        with archive.opened(written):
+            pass
+    except InputError:
+        raise InputError.at(str(path), "did not read back as it was written. Check the disk.") from None
 
 
 class _Writer:

@@ -43,6 +43,19 @@ class SQLite:
         finally:
             connection.connection.rollback()
 
+    def is_in_use(self) -> bool:
+        """Return whether another process has the database open. With a write-ahead log, each holds a lock."""
+        connection.close()
+        if not (path := Path(connection.settings_dict["NAME"])).exists():
+            return False
+        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as probe:
+            try:
+                probe.execute("PRAGMA locking_mode=EXCLUSIVE")
+                probe.execute("BEGIN EXCLUSIVE")
+            except sqlite3.DatabaseError as error:
+                return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY
+        return False
+
     def place_to_keep(self) -> Path | None:
         return safekeeping_path("restore", ".sqlite3")
 
@@ -121,6 +134,15 @@ class PostgreSQL:
             # A server may be set to round the floats that it sends.
             _run("SET LOCAL extra_float_digits = 3")
             yield
+
+    def is_in_use(self) -> bool:
+        """Return whether another process of uncalc is connected."""
+        return bool(
+            _run(
+                "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() "
+                "AND application_name = current_setting('application_name') AND pid <> pg_backend_pid()"
+            )
+        )
 
     def place_to_keep(self) -> Path | None:
         return None

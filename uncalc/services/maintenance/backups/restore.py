@@ -1,5 +1,6 @@
 """Restoring a backup: the tables are built as they were when it was made, filled, and then migrated."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,16 @@ from django.db.models import Model
 from uncalc.errors import InputError
 from uncalc.models import guards
 from uncalc.models.history import Action
-from uncalc.services import history
-from uncalc.services.maintenance.backups import archive, tables
+from uncalc.services import history, locks
+from uncalc.services.maintenance.backups import archive, carry_over, tables
 from uncalc.services.maintenance.backups.engines import engine
 
+# Time for a process that has just been told to stop to let go.
+_SECONDS_TO_STOP = 3
 
-def restore(path: Path, *, overwrite: bool = False) -> tuple[archive.Manifest, Path | None]:
-    """Restore a backup.
 
-    All of it or none. Also gives where the SQLite database that was overwritten has been kept.
-    """
+def restore(path: Path, *, overwrite: bool = False) -> tuple[archive.Manifest, list[str]]:
+    """Restore all of a backup or none of it. Return its manifest, and what an administrator must know."""
     with archive.opened(path) as backup:
         replacing = _holds_data()
         if replacing and not overwrite:
@@ -29,23 +30,43 @@ def restore(path: Path, *, overwrite: bool = False) -> tuple[archive.Manifest, P
                 "Add --overwrite if you mean that, or restore into a new data folder or database. "
                 "Nothing was changed.",
             )
-        kept = engine().place_to_keep() if replacing else None
-        try:
-            with engine().replacement(kept):
-                _rebuild(backup)
-                if replacing:
-                    reason = f"The data were replaced by a backup made at {backup.manifest.made_at}."
-                    history.record(
-                        "uncalc restore",
-                        Action("backup.restored", "Restored backup"),
-                        path.name,
-                        reason=reason,
-                    )
-        except (DataError, IntegrityError) as error:
+        _require_stopped()
+        # A server that starts meanwhile waits for this lock.
+        with locks.held("upgrade"):
+            try:
+                return backup.manifest, _replace(backup, path.name) if replacing else _fill_empty(backup)
+            except (DataError, IntegrityError) as error:
+                raise InputError.at(
+                    str(path), f"holds something that this database refuses, so nothing was changed: {error}"
+                ) from None
+
+
+def _require_stopped() -> None:
+    deadline = time.monotonic() + _SECONDS_TO_STOP
+    while engine().is_in_use():
+        if time.monotonic() > deadline:
             raise InputError.at(
-                str(path), f"holds something that this database refuses, so nothing was changed: {error}"
-            ) from None
-        return backup.manifest, kept
+                "",
+                "uncalc is running, or another program has its database open. Stop the server and its "
+                "task workers, and restore again. Nothing was changed.",
+            )
+        time.sleep(0.2)
+
+
+def _fill_empty(backup: archive.Backup) -> list[str]:
+    with engine().replacement(None):
+        _rebuild(backup)
+    return []
+
+
+def _replace(backup: archive.Backup, name: str) -> list[str]:
+    replaced, kept = carry_over.read_replaced(), engine().place_to_keep()
+    with engine().replacement(kept):
+        _rebuild(backup)
+        notes = carry_over.carry_over(replaced)
+        reason = " ".join([f"The data were replaced by a backup made at {backup.manifest.made_at}.", *notes])
+        history.record(carry_over.ACTOR, Action("backup.restored", "Restored backup"), name, reason=reason)
+    return [*notes, f"The database that was here is kept as {kept}"] if kept else notes
 
 
 def _holds_data() -> bool:
