@@ -49,11 +49,11 @@ upgrade()
 """
 AS_RELEASED = """
 from pathlib import Path
-from unittest import mock
-from django.db.migrations.graph import MigrationGraph
 from uncalc.services.maintenance.backups import restore
-with mock.patch.object(MigrationGraph, "leaf_nodes", return_value=[]):
-    restore.restore(Path({backup!r}))
+# Only the first of a restore's two runs, which builds the backup's own tables, is given a plan.
+migrate = restore.MigrationExecutor.migrate
+restore.MigrationExecutor.migrate = lambda self, targets, plan=None: plan and migrate(self, targets, plan)
+restore.restore(Path({backup!r}))
 """
 
 
