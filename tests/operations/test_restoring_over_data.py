@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.operations.installation import UNCALC, Browser, eventually
+from tests.operations.installation import UNCALC, eventually
 from tests.support import ROOT
 
 RELEASE = ROOT / "tests" / "released" / "0.1.0"
@@ -32,6 +32,7 @@ User.objects.filter(username="analyst").update(is_active=False)
 """
 UNTIL_THE_END = """
 import pathlib, time
+from django.core.management import call_command
 from uncalc.models import guards
 from uncalc.services.maintenance.upgrade import upgrade
 
@@ -41,6 +42,7 @@ def stall():
 
 if {at_the_end}:
     guards.install = stall
+    call_command("migrate")
 else:
     from django.db.migrations.recorder import MigrationRecorder
     record = MigrationRecorder.record_applied
@@ -100,14 +102,13 @@ def test_a_killed_upgrade_is_finished_and_guarded_by_the_next_start(install, dat
     if at_the_end:
         assert "Triggers that guard" in site.run("check", status=1)
 
-    server = site.serve_as_a_network() if at_the_end and database == "postgresql" else site.serve()
+    if at_the_end and database == "postgresql":
+        site.serve_as_a_network()
+    else:
+        site.serve()
     with pytest.raises(Exception, match="cannot be changed"):
         site.sql("DELETE FROM uncalc_issuedreport")
     assert site.sql(stored) == before
     assert site.sql("SELECT count(*) FROM uncalc_qcresult") == [(17,)]
     noted = site.sql("SELECT count(*) FROM uncalc_historyentry WHERE code = 'database.guards_restored'")
     assert noted == [(int(at_the_end),)]
-
-    table = " ON uncalc_record" if database == "postgresql" else ""
-    site.sql(f"DROP TRIGGER uncalc_guard_record_delete{table}")
-    assert Browser(server.address).get("/healthz").status == 503

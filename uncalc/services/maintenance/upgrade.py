@@ -3,9 +3,11 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.conf import settings
 from django.core.management import call_command
+from django.core.management.commands import migrate
 from django.db import connection, transaction
 
 from uncalc.errors import InputError
@@ -14,11 +16,16 @@ from uncalc.models.history import Action
 from uncalc.services import history, locks
 from uncalc.services.maintenance import schema
 from uncalc.services.maintenance.backups.create import back_up
-from uncalc.services.maintenance.backups.engines import safekeeping_path
+from uncalc.services.maintenance.backups.engines import engine, safekeeping_path
+
+
+class _Migrate(migrate.Command):
+    def migration_progress_callback(self, action: str, *details: Any, **more: Any) -> None:
+        engine().check_deferred_constraints()
 
 
 def upgrade(tell: Callable[[str], object] = lambda news: None) -> None:
-    """Create or migrate the database, backing up an SQLite one first. It does nothing if there is no need."""
+    """Create or migrate the database, wholly or not at all, backing up an SQLite one first."""
     if connection.vendor == "sqlite":
         with _naming_the_folder():
             settings.DATA_FOLDER.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -32,7 +39,9 @@ def upgrade(tell: Callable[[str], object] = lambda news: None) -> None:
                 path = safekeeping_path("upgrade", ".zip")
                 tell(f"Upgrading the database, after backing it up to {path}")
                 back_up(path)
-            call_command("migrate", verbosity=0, interactive=False)
+            # In one transaction, since Django commits some migrations before it records them.
+            with connection.constraint_checks_disabled(), transaction.atomic():
+                call_command(_Migrate(), verbosity=0, interactive=False)
     restore_guards(tell)
 
 
