@@ -48,7 +48,7 @@ def stock(scale: float) -> None:
             manager,
             estimate.pk,
             seen,
-            "Generated.",
+            "Generated for the benchmark.",
             signature=signature,
             render=lambda _: generator.randbytes(REPORT_BYTES),
         )
