@@ -13,6 +13,7 @@ COPY pyproject.toml README.md ./
 COPY uncalc uncalc
 COPY templates templates
 COPY static static
+COPY docs docs
 RUN pip install --no-cache-dir --no-deps .
 
 RUN useradd --uid 10001 --create-home uncalc && install -d -o uncalc -g uncalc -m 700 /backups

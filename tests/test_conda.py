@@ -23,7 +23,7 @@ print(open("/proc/self/maps").read())
 @pytest.mark.skipif(sys.platform != "linux", reason="It asks Linux which libraries were loaded.")
 def test_two_commands_give_a_server_with_working_pdfs(tmp_path):
     source, home = tmp_path / "source", tmp_path / "environment"
-    for name in ("uncalc", "templates", "static"):
+    for name in ("uncalc", "templates", "static", "docs"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "requirements.txt", "environment.yml"):
         shutil.copy(ROOT / name, source)

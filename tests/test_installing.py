@@ -29,7 +29,7 @@ def run(*command, **options):
 @pytest.fixture
 def source(tmp_path):
     copy = tmp_path / "source"
-    for name in ("uncalc", "templates", "static"):
+    for name in ("uncalc", "templates", "static", "docs"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, copy)

@@ -9,10 +9,11 @@ PACKAGE = Path(__file__).resolve().parent
 EXAMPLES = PACKAGE / "examples"
 STARTERS = PACKAGE / "starters"
 
-# A wheel holds these two inside the package, and a checkout beside it.
+# A wheel holds these inside the package, and a checkout beside it.
 _ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 TEMPLATES = _ASSETS / "templates"
 STATIC = _ASSETS / "static"
+DOCS = _ASSETS / "docs"
 
 
 def data_folder() -> Path:

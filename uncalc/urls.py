@@ -1,5 +1,7 @@
 from django.urls import include, path
 
+from uncalc.views.help import help_page
+
 urlpatterns = [
     path("", include("uncalc.views.accounts.urls")),
     path("", include("uncalc.views.estimates.urls")),
@@ -10,5 +12,7 @@ urlpatterns = [
     path("", include("uncalc.views.drafts_from_log.urls")),
     path("", include("uncalc.views.sample_results.urls")),
     path("", include("uncalc.views.validation.urls")),
+    path("help/", help_page, name="help"),
+    path("help/<path:name>", help_page, name="help-page"),
     path("", include("uncalc.api.urls")),
 ]
