@@ -12,13 +12,17 @@ import numpy as np
 from uncalc import limits
 from uncalc.errors import InputError, Problem
 from uncalc.names import name_key
+from uncalc.readers.dates import DateOrder
 from uncalc.readers.numbers import DecimalMark, decide_decimal_mark, is_missing, is_number, read_numbers
+from uncalc.readers.sheet_dates import RowLabels
 from uncalc.readers.sheet_headings import Heading, field_in_title, label_of, series_heading
 from uncalc.readers.sheet_rows import RowClassifier, SheetRow
 from uncalc.readers.table import Table, column_letters, quoted
 
 LOOKED_FOR = "a row of headings such as ICS, ICV, LCS, MIS, FDS and CLS, with percent deviations below them"
 _MAX_TITLE_ROWS = 100
+# In a table of analysis of variance, MS is a mean square.
+_ANOVA = re.compile(r"(?i)df|sum of squares|p-value|source of variation")
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,16 @@ class Sheet:
     remarks: list[str]
     headed_recovery: set[str]
     """The series whose headings say that they hold recoveries."""
+    dates: dict[str, list[str]] = field(repr=False)
+    """The day of each cell of `columns` in ISO form, or empty. Likewise its sample's name."""
+    samples: dict[str, list[str]] = field(repr=False)
 
     def numbers(self, decimal_mark: DecimalMark | None = None) -> dict[str, list[float]]:
         """Return the series that hold numbers. Raises InputError with the place of every bad cell."""
+        return {series: list(values.values()) for series, values in self.numbers_by_row(decimal_mark).items()}
+
+    def numbers_by_row(self, decimal_mark: DecimalMark | None = None) -> dict[str, dict[int, float]]:
+        """Return the same, each by its position among the series' cells."""
         shared = decide_decimal_mark(cell for cells in self.columns.values() for cell in cells)
         numbers, problems = {}, []
         for series, cells in self.columns.items():
@@ -46,7 +57,7 @@ class Sheet:
                 for index in column.non_detects
             }
             problems += [(self.positions[series][index], series, fault) for index, fault in faults.items()]
-            if values := [value for value in column.values if value is not None]:
+            if values := {at: value for at, value in enumerate(column.values) if value is not None}:
                 numbers[series] = values
         if problems:
             raise InputError(
@@ -68,7 +79,7 @@ def looks_like_fractions(values: Sequence[float]) -> bool:
     return 0.8 <= middle <= 1.2 and high - low < 0.25 and min(values) >= 0 and max(values) < 2
 
 
-def find_sheet(table: Table) -> Sheet | None:
+def find_sheet(table: Table, date_order: DateOrder | None = None) -> Sheet | None:
     """Return the sheet in a table.
 
     None without a header of series. Raises InputError for a sheet whose layout cannot be trusted.
@@ -88,9 +99,11 @@ def find_sheet(table: Table) -> Sheet | None:
     rows = sorter.results
     names = field_in_title(above, table.separator)
     problems = _doubled_headings(table, top, headings) + _slipped_rows(table, top, rows) + sorter.problems
+    owners = {position: heading.series for position, heading in headings.items()}
+    labels = RowLabels(header, [row.cells for row in rows], owners, _series_named, date_order)
     for position, heading in enumerate(header):
         texts = {name_key(row.cells[position]): row.cells[position] for row in rows if row.cells[position]}
-        if position in headings or not texts:
+        if position in headings or position in labels.columns or not texts:
             continue
         if (part := label_of(heading)) and len(texts) > 1:
             listed = ", ".join(map(quoted, list(texts.values())[:3]))
@@ -107,7 +120,9 @@ def find_sheet(table: Table) -> Sheet | None:
         raise InputError(problems)
     columns: dict[str, list[str]] = {}
     positions: dict[str, list[tuple[int, int]]] = {}
-    for position, (series, _) in headings.items():
+    dates: dict[str, list[str]] = {}
+    samples: dict[str, list[str]] = {}
+    for position, series in owners.items():
         length = max((n for n, row in enumerate(rows, 1) if row.cells[position]), default=0)
         if series in columns:
             remarks.append(
@@ -115,11 +130,18 @@ def find_sheet(table: Table) -> Sheet | None:
             )
         columns.setdefault(series, []).extend(row.cells[position] for row in rows[:length])
         positions.setdefault(series, []).extend((row.position, position) for row in rows[:length])
+        dates.setdefault(series, []).extend(labels.days(position)[:length])
+        samples.setdefault(series, []).extend(labels.samples(position)[:length])
     if any(len(cells) > limits.SERIES_POINTS for cells in columns.values()):
         raise _too_long(table)
     analyte, matrix, technology = (names.get(part, "") for part in ("analyte", "matrix", "technology"))
     recovery = {h.series for at, h in headings.items() if re.search(r"(?i)(?<![a-z])rec|% ?R\b", header[at])}
-    return Sheet(table, columns, positions, analyte, matrix, technology, remarks + sorter.remarks, recovery)
+    remarks += labels.remarks + sorter.remarks
+    return Sheet(table, columns, positions, analyte, matrix, technology, remarks, recovery, dates, samples)
+
+
+def _series_named(text: str) -> str | None:
+    return heading.series if (heading := series_heading(text)) else None
 
 
 def _too_long(table: Table) -> InputError:
@@ -127,6 +149,8 @@ def _too_long(table: Table) -> InputError:
 
 
 def _headings(row: list[str]) -> dict[int, Heading]:
+    if any(map(_ANOVA.fullmatch, row)):
+        return {}
     return {position: heading for position, cell in enumerate(row) if (heading := series_heading(cell))}
 
 

@@ -46,8 +46,6 @@ class EntryReader:
         } | dict(points or {})
         self.faults: list[EntryError] = []
         self.exclusions: list[dict[str, Any]] = []
-        self.undetected: dict[str, list[int]] = {}
-        """The rows of each series that are failed spikes. They are among `exclusions` too."""
         self._paths: dict[str, tuple[str, int | None, bool]] = {
             key: (key, None, True) for key in layout.series
         }
@@ -249,14 +247,17 @@ class EntryReader:
         for index, cell in enumerate(points.cells[0]):
             if not reasons[index].strip() and read_cell(cell).non_detect:
                 reasons[index] = NOT_DETECTED
-                self.undetected.setdefault(key, []).append(index)
         return points._replace(excluded=reasons)
 
     def _note_exclusions(self, key: str, points: SeriesColumns, cells: list[list[str]]) -> None:
         title = self.layout.series[key].title
         for index, reason in enumerate(points.excluded):
             if reason.strip() and any(texts := [column[index] for column in cells]):
-                self.exclusions.append({"series": title, "row": index + 1, "values": texts, "reason": reason})
+                labels = {"date": points.days[index], "sample": points.samples[index][:200]}
+                self.exclusions.append(
+                    {"series": title, "row": index + 1, "values": texts, "reason": reason}
+                    | {name: text for name, text in labels.items() if text}
+                )
 
 
 def _plain_numbers(cells: list[str]) -> list[float] | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from uncalc.readers.sheet_dates import RowLabels, SeriesOf
 from uncalc.readers.table import Table
 from uncalc.worksheets.entry import Entry, Point, SeriesEntry
 from uncalc.worksheets.layout import WorksheetLayout
@@ -48,18 +49,41 @@ def by_headings(table: Table, entry: Entry, layout: WorksheetLayout) -> Placemen
 def _placement(
     header: list[str], rows: list[list[str]], starts: dict[str, int], entry: Entry, layout: WorksheetLayout
 ) -> Placement:
-    placed, taken = {}, set[int]()
+    columns = {}
     for key, start in starts.items():
-        form = layout.series[key].form_in(entry)
-        end = min([start + len(form.columns), *(other for other in starts.values() if other > start)])
-        taken.update(range(start, end))
-        figures = entry.series[key].figures if key in entry.series else {}
+        width = len(layout.series[key].form_in(entry).columns)
+        end = min([start + width, len(header), *(other for other in starts.values() if other > start)])
+        columns[key] = list(range(start, end))
+    return place_columns(header, rows, columns, entry, layout)
+
+
+def place_columns(
+    header: list[str],
+    rows: list[list[str]],
+    columns: dict[str, list[int]],
+    entry: Entry,
+    layout: WorksheetLayout,
+    series_of: SeriesOf = lambda text: None,
+) -> Placement:
+    """Give each series these columns of the table, with each row's date and sample. -1 is an empty column."""
+    owners = {column: key for key, own in columns.items() for column in own if column >= 0}
+    labels = RowLabels(header, rows, owners, series_of)
+    placed = {}
+    for key, own in columns.items():
+        cells = [[row[column] if column >= 0 else "" for column in own] for row in rows]
+        first = min(column for column in own if column >= 0)
         placed[key] = SeriesEntry(
-            form=form.key, figures=figures, points=[Point(cells=r[start:end]) for r in rows]
+            form=layout.series[key].form_in(entry).key,
+            figures=entry.series[key].figures if key in entry.series else {},
+            points=[
+                Point(cells=row, date=day, sample=sample)
+                for row, day, sample in zip(cells, labels.days(first), labels.samples(first), strict=True)
+            ],
         )
     remarks = [
-        f"Column {column + 1}{f' (“{heading}”)' if heading else ''} is no series here, and was left out."
+        f"Column {column + 1}{f' (“{heading}”)' if heading else ''} was left out: it belongs to no series "
+        "here."
         for column, heading in enumerate(header)
-        if column not in taken and any(row[column : column + 1] not in ([], [""]) for row in rows)
+        if column not in owners and column not in labels.columns and any(row[column] for row in rows)
     ]
-    return Placement(placed, remarks=remarks)
+    return Placement(placed, remarks=remarks + labels.remarks)

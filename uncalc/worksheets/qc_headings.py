@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 
 from uncalc.readers.numbers import is_number
 from uncalc.readers.table import Table
-from uncalc.worksheets.entry import Entry, Point, SeriesEntry
+from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.layout import WorksheetLayout
-from uncalc.worksheets.placement import Placement
+from uncalc.worksheets.placement import Placement, place_columns
 
 DUPLICATES = r"(dup|duplicate|pair)s?[12ab]?|(first|second)(result)?"
 _ROWS_SEARCHED = 50
@@ -26,7 +26,7 @@ def by_usual_headings(
     widening: Collection[str] = (),
     by_column: Mapping[str, Sequence[str]] = {},
 ) -> Placement | None:
-    """Return a function that places columns by their usual headings.
+    """Place a table's columns by their usual headings.
 
     `usual` gives a pattern for a series' other headings. One in `widening` takes any number of columns.
 
@@ -38,26 +38,28 @@ def by_usual_headings(
         for key, series in layout.series.items()
         if series.form_in(entry).columns
     }
+
+    def series_of(text: str) -> str:
+        return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, _plain(text))), "")
+
     rows = table.rows()
     for at, header in enumerate(rows[:_ROWS_SEARCHED]):
-        owners = [
-            next((k for k, p in patterns.items() if re.fullmatch(p, _plain(text))), "") for text in header
-        ]
+        owners = list(map(series_of, header))
         if any(owners) and not any(map(is_number, header)):
-            return _placement(header, rows[at + 1 :], owners, entry, layout, widening, by_column)
+            columns = _columns(header, owners, entry, layout, widening, by_column)
+            return place_columns(header, rows[at + 1 :], columns, entry, layout, series_of)
     return None
 
 
-def _placement(
+def _columns(
     header: list[str],
-    rows: list[list[str]],
     owners: list[str],
     entry: Entry,
     layout: WorksheetLayout,
     widening: Collection[str],
     by_column: Mapping[str, Sequence[str]],
-) -> Placement:
-    placed, taken = {}, set[int]()
+) -> dict[str, list[int]]:
+    placed = {}
     for key in dict.fromkeys(filter(None, owners)):
         form = layout.series[key].form_in(entry)
         columns = [column for column, owner in enumerate(owners) if owner == key]
@@ -73,16 +75,5 @@ def _placement(
                 if header[column].strip():
                     break
                 columns.append(column)
-        if key not in widening:
-            columns = columns[: len(form.columns)]
-        taken.update(columns)
-        points = [Point(cells=[row[column] if column >= 0 else "" for column in columns]) for row in rows]
-        figures = entry.series[key].figures if key in entry.series else {}
-        placed[key] = SeriesEntry(form=form.key, figures=figures, points=points)
-    remarks = [
-        f"Column {column + 1}{f' (“{heading}”)' if heading else ''} was left out: it belongs to no series "
-        "here."
-        for column, heading in enumerate(header)
-        if column not in taken and any(row[column] for row in rows)
-    ]
-    return Placement(placed, remarks=remarks)
+        placed[key] = columns if key in widening else columns[: len(form.columns)]
+    return placed

@@ -8,8 +8,10 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology.documents import Input, InputWithCoverage
 from uncalc.metrology.evaluation import Evaluation, evaluate
 from uncalc.metrology.registry import get_method, method_module
+from uncalc.quantities.units import has_true_zero
 from uncalc.readers.table import Table
 from uncalc.worksheets import common
+from uncalc.worksheets.data_keys import data_keys
 from uncalc.worksheets.entry import Entry, SeriesColumns
 from uncalc.worksheets.entry_reader import EntryReader
 from uncalc.worksheets.feedback import EntryError, EntryQuestion, SeriesFeedback
@@ -80,6 +82,7 @@ def assess(
     method: str,
     entry: Entry,
     target: dict[str, Any] | None = None,
+    analyte: str = "",
     points: Mapping[str, SeriesColumns] | None = None,
 ) -> Assessment:
     """Read an entry and evaluate it. For `points`, see `EntryReader`."""
@@ -98,8 +101,13 @@ def assess(
     shared = common.common_keys(reader.settings, chooses_coverage=chooses_coverage(method))
     if not worksheet.takes_result(entry) and "result" not in reader.layout.boxes:
         shared.pop("result", None)
-    extra = {"exclusions": reader.exclusions, "target": target}
-    document = {"method": method, **shared, **own, **{key: value for key, value in extra.items() if value}}
+    extra = {
+        **data_keys(reader),
+        "exclusions": reader.exclusions,
+        "target": target,
+        "analyte": "" if has_true_zero("", analyte) else analyte[:200],
+    }
+    document = {"method": method, **{key: value for key, value in extra.items() if value}, **shared, **own}
     sample = {"limit", "result"} - reader.layout.boxes.keys() - own.keys()
 
     assessment.evaluation, faults = _evaluated(document, reader)

@@ -184,3 +184,10 @@ def test_spikes_made_from_the_calibration_standards_need_their_term():
         assert not {"independence_unknown", "not_independent"} & set(levels(answered))
     assert answered.standard == approx(13)
     assert refused_at("ccil", **BASE, independent=True, calibration_rsd=2) == "calibration_rsd"
+
+
+def test_dilution_multiplies_the_constant_terms():
+    output = ccil(blanks=[1 + x for x in UNIT], result=400, dilution=50, quantitation_limit=1000)
+    assert output.reported.result.expanded == approx(2 * math.hypot(50 * 1, 0.05 * 400) + 50 * 1)
+    assert "outside_range" not in levels(output)
+    assert levels(ccil(result=50, dilution=50))["below_mdl"] == "warning"

@@ -244,3 +244,16 @@ def test_control_samples_are_pooled_and_tested_for_equal_scatter(sd):
 def test_the_laboratory_is_checked_against_a_published_figure(own, codes):
     output = nordtest(published={"standard": 5, "repeatability": 3, "source": "A study", **own})
     assert (output.standard, {notice.code for notice in output.warnings}) == (5, codes)
+
+
+def test_an_absolute_figure_applies_up_to_three_times_its_data():
+    output = nordtest(basis="absolute", control=CONTROL, reference_material=MATERIAL, result=151)
+    assert (output.levels.low, output.levels.high, output.applies_to.high) == (40, 50, 150)
+    assert levels(output)["outside_range"] == "warning"
+    assert nordtest(basis="absolute", control_sd=1).applies_to is None
+    assert nordtest(control=CONTROL, quantitation_limit=2).applies_to.low == 2
+
+
+def test_a_diluted_result_takes_the_range_in_which_it_was_measured():
+    output = nordtest(ranges=RANGES, result=500, dilution=50)
+    assert output.result.expanded == output.reported.result.expanded == approx(2 * 1 * 50)

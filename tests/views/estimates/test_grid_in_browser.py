@@ -107,3 +107,22 @@ def test_a_long_series_is_shown_a_page_at_a_time(grid):
     grid.keyboard.press("Control+ArrowDown")
     expect(cell(grid, "MIS", 5000)).to_be_focused()
     expect(grid.get_by_text("Rows 4801 to 5000 of 5000")).to_be_visible()
+
+
+@pytest.mark.parametrize("method", ["nested", "ccil", "nordtest"])
+def test_ten_rows_show_on_a_small_laptop(grid, method):
+    # What a browser's own bars leave of 1366 × 768.
+    grid.set_viewport_size({"width": 1366, "height": 650})
+    grid.goto(f"/estimates/new/{method}/")
+    tenth = grid.locator(".sheet").first.locator("tbody tr").nth(9).bounding_box()
+    assert tenth["y"] + tenth["height"] <= grid.locator(".save-bar").bounding_box()["y"]
+
+
+def test_a_pasted_date_is_kept_and_can_be_corrected(grid):
+    paste(grid, cell(grid, "LCS", 1), "2025-03-01\t5\n2025-03-14\t6\n")
+    expect(cell(grid, "LCS", 2)).to_have_value("6")
+    cell(grid, "LCS", 2).click()
+    grid.keyboard.type("7")
+    expect(grid.locator(".cell-remark").first).to_contain_text("2025-03-14")
+    grid.get_by_label("Analysed").fill("2025-03-15")
+    expect(grid.locator(".cell-remark").first).to_contain_text("2025-03-15")

@@ -3,10 +3,11 @@
 from typing import Any
 
 from uncalc.methods.ccil.calculation import CcilInput, CcilOutput
+from uncalc.methods.ccil.calculation.function import far_above
 from uncalc.methods.ccil.calculation.notices import LABELS
 from uncalc.methods.ccil.charts import duplicates_chart, uncertainty_curve
 from uncalc.metrology.evaluation import Evaluation
-from uncalc.metrology.qc_series import coverage, listed
+from uncalc.metrology.qc_series import listed
 from uncalc.metrology.rounding import percent, significant, with_units
 from uncalc.reports import phrases
 from uncalc.reports.charts.drawing import Chart
@@ -18,11 +19,7 @@ MAX_PAIRS_LISTED = 60
 
 
 def _far_above(evaluation: Ccil) -> float:
-    """Return a single result's expanded uncertainty far above the MDL, in percent, whatever sample is
-    entered.
-    """
-    output = evaluation.output
-    return coverage(evaluation.input, output.single_degrees_of_freedom) * output.single_standard
+    return far_above(evaluation.input, evaluation.output)
 
 
 def _headline(evaluation: Ccil) -> str:

@@ -77,7 +77,7 @@ _BLANK_CORRECTION = Box(
 )
 _INDEPENDENT = Box(
     "independent",
-    "Is the long-term QC independent of the calibration?",
+    "Long-term QC independent of calibration?",
     "choice",
     choices=(
         ("unknown", "Not answered"),

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.readers.files import read_paste, read_tables
+from uncalc.readers.sheet_dates import days_in
 from uncalc.readers.table import Table
 from uncalc.reports.presentation import get_presentation
 from uncalc.worksheets.entry import Entry
@@ -37,10 +38,18 @@ def feedback(method: str, entry: Entry) -> dict[str, Any]:
 
 
 def place_paste(method: str, entry: Entry, text: str) -> dict[str, Any]:
-    """Return whole series where the text has their headings, and otherwise its cells as a block."""
+    """Return whole series where the text has their headings, and otherwise its cells as a block.
+
+    A block's first column may hold its dates.
+    """
     table = read_paste(text)
     placement = _recognised(method, entry, table)
-    return _as_json(placement) if placement else {"block": table.rows()}
+    if placement:
+        return _as_json(placement)
+    block = table.rows()
+    if len(table.columns) > 1 and (days := days_in([row[0] for row in block])):
+        return {"block": [row[1:] for row in block], "dates": days}
+    return {"block": block}
 
 
 def place_upload(method: str, entry: Entry, data: bytes, name: str) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """Creating and changing drafts. A draft is stored as entered, faults and all."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
+from uncalc.errors import InputError
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.metrology.reporting import intervals_at
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, QCSeries, Status
 from uncalc.models.fields import FieldOfTesting
@@ -71,9 +74,19 @@ def copy_figures(estimate: Estimate, evaluation: Evaluation[Any, Any] | None) ->
     output = evaluation.output if evaluation else None
     estimate.headline = get_presentation(estimate.method).headline(evaluation) if evaluation else ""
     estimate.basis = output.basis if output else ""
-    estimate.expanded = output.expanded if output else None
+    estimate.expanded = _listed_figure(evaluation) if evaluation else None
     estimate.bias = output.bias if output else None
     estimate.warnings = len(output.warnings) if output else 0
+
+
+def _listed_figure(evaluation: Evaluation[Any, Any]) -> float | None:
+    """Return the reported figure of a routine result, which is not that of a mean of replicates."""
+    method, given, output = evaluation.method, evaluation.input, evaluation.output
+    if method.apply and output.result:
+        with suppress(InputError):
+            return intervals_at(method, given, output, output.result.value / given.dilution).reported.expanded
+    expanded: float | None = output.reported.expanded
+    return expanded
 
 
 def series_rows(estimate: Estimate, entry: Entry) -> list[QCSeries]:
@@ -89,9 +102,8 @@ def _evaluate(method: str, entry: Entry, names: Names) -> Evaluation[Any, Any] |
 
     Call it before anything is locked, since Monte Carlo trials or a long series can take many seconds.
     """
-    return assess(
-        method, entry, FieldOfTesting.objects.named(names).values_list("target", flat=True).first()
-    ).evaluation
+    target = FieldOfTesting.objects.named(names).values_list("target", flat=True).first()
+    return assess(method, entry, target, names[0]).evaluation
 
 
 def _read(user: User, pk: int, version: int) -> tuple[Estimate, Entry]:

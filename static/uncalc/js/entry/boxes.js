@@ -56,7 +56,7 @@ export function drawSettings(store) {
     for (const part of ["settings", "options"]) {
       const boxes = store.feedback.layout[part];
       const holder = document.getElementById(part);
-      holder.closest(".panel").hidden = !boxes.length;
+      holder.closest("[data-holder]").hidden = !boxes.length;
       show(holder, [edition, boxes], () => boxes.map((box) => boxField(store, box)));
     }
   };

@@ -19,8 +19,7 @@ export class Grid {
     this.node = element(
       compact ? "div" : "section",
       { class: compact ? null : "panel" },
-      !compact && element("h2", {}, layout.title),
-      !compact && layout.help && element("p", { class: "muted" }, layout.help),
+      !compact && element("div", { class: "grid-head" }, element("h2", {}, layout.title), layout.help && element("p", { class: "muted" }, layout.help)),
       element("div", { class: "sheet-frame" }, this.table),
       this.remark,
       this.tools,
@@ -164,23 +163,26 @@ export class Grid {
     const point = place && this.store.point(series.key, place.row);
     const [kind, text] = place ? this.state(place.row, place.at) : [];
     const help = place && (this.columns[place.at].box.help || this.store.formOf(series).help || series.help);
-    show(this.remark, [place, kind, text, help, point?.origin], () => !place ? [] : [
-      element("strong", {}, `${series.title}, row ${place.row + 1}. `),
+    const filled = Boolean(point?.cells.some(Boolean));
+    const labels = point ? [point.sample, !point.origin && point.date].filter(Boolean) : [];
+    show(this.remark, [place, kind, text, help, point?.origin, labels], () => !place ? [] : [
+      element("strong", {}, `${[series.title, `row ${place.row + 1}`, ...labels].join(", ")}. `),
       element("span", { class: kind }, text || help, " "),
       point?.origin && this.origin(point.origin),
     ]);
     const hidden = this.layout.series.filter((each) => !this.shown.includes(each));
-    const filled = Boolean(point?.cells.some(Boolean));
+    const dated = filled && !point.origin && point.date ? [place, point.date] : null;
     const { rowCount, firstRow } = this;
     const id = (name) => ({ id: `${name}-${this.layout.series[0].key}` });
     const redrawing = (apply) => () => { apply(); this.draw(); };
-    show(this.tools, [hidden, filled, Boolean(point?.excluded), rowCount, firstRow], () => [
+    show(this.tools, [hidden, filled, Boolean(point?.excluded), rowCount, firstRow, dated?.[0]], () => [
       rowCount > 0 && button(`Add ${ADDED_ROWS} rows`, () => {
         this.wantedRows = rowCount + ADDED_ROWS;
         this.input(rowCount, this.cursor.place?.at ?? 0).focus();
       }, id("more")),
       ...hidden.map((each) => button(`Add ${each.name.toLowerCase() || each.title}`, redrawing(() => this.opened.add(each.key)))),
       rowCount > 0 && button(point?.excluded ? "Put this result back" : "Exclude this result…", () => this.toggleExclusion(), { ...id("exclude"), disabled: !filled }),
+      dated && this.dateBox(series, place.row, point.date),
       rowCount > PAGE_ROWS && element(
         "span",
         { class: "actions ms-auto" },
@@ -189,6 +191,18 @@ export class Grid {
         button("Later rows", redrawing(() => (this.firstRow += PAGE_ROWS)), { ...id("later"), disabled: firstRow + PAGE_ROWS >= rowCount }),
       ),
     ]);
+  }
+
+  /** A pasted date can be corrected. One from the log is corrected there. */
+  dateBox(series, row, date) {
+    const onchange = ({ target }) => {
+      if (!target.validity.valid || !target.value) return;
+      this.store.remember();
+      this.store.setDate(series.key, row, target.value);
+      this.store.changed();
+    };
+    const input = element("input", { type: "date", class: "form-control form-control-sm", value: date, min: "1900-01-01", max: "2199-12-31", onchange });
+    return element("label", { class: "point-date" }, "Analysed", input);
   }
 
   origin({ result, place, date }) {

@@ -20,6 +20,8 @@ export async function paste(grid, row, at, text) {
   store.change(() => block.forEach((cells, down) => cells.slice(0, room).forEach((cell, right) => {
     const { series, column } = grid.columns[at + right];
     store.setCell(series.key, row + down, column, cell.trim());
+    const date = answer?.data.dates?.[down];
+    if (date && cell.trim()) store.setDate(series.key, row + down, date);
   })));
 }
 
@@ -48,5 +50,6 @@ function placeSeries(store, { series, names, remarks }, row, verb) {
   });
   const counts = Object.entries(series).map(([key, { points }]) => `${points.filter(filled).length} in ${store.layoutOf(key)?.title ?? key}`);
   const notes = replaced ? [...remarks, `They replaced ${replaced} that were there. Undo brings those back.`] : remarks;
-  tell("info", `${verb}: ${counts.join(", ")}.`, notes);
+  const days = Object.values(series).flatMap(({ points }) => points.filter(filled).map(({ date }) => date)).filter(Boolean).sort();
+  tell("info", `${verb}: ${counts.join(", ")}${days.length ? `, dated ${days[0]} to ${days.at(-1)}` : ""}.`, notes);
 }

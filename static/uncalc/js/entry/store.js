@@ -59,6 +59,11 @@ export class Store extends EventTarget {
     if (!point.cells.some(Boolean)) Object.assign(point, { excluded: "", date: "", sample: "" });
   }
 
+  setDate(key, row, date) {
+    const point = this.point(key, row);
+    if ((point.origin?.date ?? point.date) !== date) Object.assign(point, { date, origin: null });
+  }
+
   /** A change that can be undone, after which everything is redrawn. */
   change(apply) {
     this.remember();

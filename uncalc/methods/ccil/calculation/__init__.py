@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from uncalc.methods.ccil.calculation import notices
 from uncalc.methods.ccil.calculation.documents import CcilInput, CcilOutput
-from uncalc.methods.ccil.calculation.function import degrees_at, expanded_at, figures
-from uncalc.metrology.documents import AppliedResult
+from uncalc.methods.ccil.calculation.function import degrees_at, expanded_at, far_above, figures
+from uncalc.metrology.documents import AppliedResult, Reported
 from uncalc.metrology.intervals import absolute_interval
 from uncalc.metrology.qc_series import local_figures
 from uncalc.metrology.registry import Method
@@ -27,9 +27,19 @@ def apply(given: CcilInput, output: CcilOutput, value: float) -> AppliedResult:
     result = absolute_interval(value, expanded_at(given, output, value), output.units)
     return AppliedResult(
         result=result,
+        reported=Reported(figure="ccil", expanded=far_above(given, output), result=result),
         local=local_figures(given, output.basis, degrees_at(output, value), output.bias),
         notices=list(notices.about_result(output, result)),
     )
+
+
+def levels(given: CcilInput, output: CcilOutput) -> list[float]:
+    """Return the concentrations that the data cover, which begin at the MDL."""
+    pairs = output.duplicates
+    used = (
+        [mean for mean, rpd in zip(pairs.means, pairs.rpds, strict=True) if rpd is not None] if pairs else []
+    )
+    return [level for level in (output.mdl, output.long_term.mean, *used) if level > 0]
 
 
 METHOD = Method(
@@ -41,4 +51,7 @@ METHOD = Method(
     output=CcilOutput,
     estimate=estimate,
     apply=apply,
+    levels=levels,
+    # s0 carries the estimate below the quantitation limit, and Θ above the data.
+    default_range=lambda given, output: None,
 )

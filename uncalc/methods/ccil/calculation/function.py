@@ -91,6 +91,13 @@ def degrees_at(output: CcilOutput, concentration: float) -> float | None:
     return statistics.welch_satterthwaite(terms)
 
 
+def far_above(given: CcilInput, output: CcilOutput) -> float:
+    """Return a single result's expanded uncertainty far above the MDL, in percent, whatever sample is
+    entered.
+    """
+    return coverage(given, output.single_degrees_of_freedom) * output.single_standard
+
+
 def expanded_at(given: CcilInput, output: CcilOutput, concentration: float) -> float:
     """Return U(c) of a single result, in its units."""
     return _equation_2(

@@ -61,7 +61,7 @@ def about_result(output: CcilOutput, result: Interval) -> Iterator[Notice]:
             "result poorly. Consider reporting it against the detection limit.",
         )
     if result.value < output.mdl:
-        yield note(
+        yield warning(
             "below_mdl",
             f"The result is under the MDL of {_amount(output.mdl, output)}. Report it as your procedure "
             "requires for results that low.",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from uncalc.errors import InputError
 from uncalc.methods.nordtest.calculation.components import estimate_range, keys_given
@@ -15,7 +15,8 @@ from uncalc.methods.nordtest.calculation.documents import (
 )
 from uncalc.methods.nordtest.calculation.notices import about_range
 from uncalc.methods.nordtest.calculation.reliability import one_material_variance_range
-from uncalc.metrology.documents import AppliedResult
+from uncalc.metrology import applicability
+from uncalc.metrology.documents import AppliedResult, Range, Reported
 from uncalc.metrology.intervals import absolute_interval, no_scatter, relative_interval, zero_result
 from uncalc.metrology.qc_series import distribution, local_figures
 from uncalc.metrology.ranges import check_ranges, headline_note, outside_ranges, range_holding, within
@@ -77,13 +78,39 @@ def apply(given: NordtestInput, output: NordtestOutput, value: float) -> Applied
     if found.basis == "relative" and not value:
         notices.append(zero_result())
     interval = relative_interval if found.basis == "relative" else absolute_interval
+    result = interval(value, found.expanded, output.units)
     return AppliedResult(
-        result=interval(value, found.expanded, output.units),
+        result=result,
+        reported=Reported(figure="nordtest", expanded=found.expanded, result=result),
         local=local_figures(
             given, found.basis, found.degrees_of_freedom, found.trueness.bias if found.trueness else None
         ),
         notices=notices,
     )
+
+
+def levels(given: NordtestInput, output: NordtestOutput) -> Iterator[float]:
+    """Yield the concentrations of the data. A draft from the log states its own, which are the true ones."""
+    if given.levels:
+        return
+    for data, found in zip(data_by_range(given), output.ranges, strict=True):
+        controls = [found.control] if found.control else found.controls.series if found.controls else []
+        yield from (control.mean for control in controls)
+        yield from ((first + second) / 2 for first, second in data.duplicates or [] if first or second)
+        yield from (each.reference for each in data.comparisons or [])
+        if data.reference_material:
+            yield data.reference_material.certified
+
+
+def default_range(given: NordtestInput, output: NordtestOutput) -> Range | None:
+    """Return the outer ends of the ranges. An end that is open takes the default for its basis."""
+    bottom, top = output.ranges[0], output.ranges[-1]
+    usual = applicability.default_range(given, output.levels, bottom.basis, top.basis) or Range()
+    low = usual.low if bottom.low is None else bottom.low
+    high = usual.high if top.high is None else top.high
+    if top.high is None and high is not None and top.low is not None and high <= top.low:
+        high = None  # The top range's data are summary figures, of no known level.
+    return Range(low=low, high=high) if low is not None or high is not None else None
 
 
 def _holding(ranges: Sequence[NordtestRange], value: float, units: str | None) -> int:
@@ -107,5 +134,7 @@ METHOD = Method(
     output=NordtestOutput,
     estimate=estimate,
     apply=apply,
+    levels=levels,
+    default_range=default_range,
     variance_range=one_material_variance_range,
 )
