@@ -31,7 +31,7 @@ def test_a_percentage_or_other_units_are_converted(text):
     [
         ("5 mg/kg", "µg/L", "cannot be converted"),
         ("5 mg/L", "", "Fill in Units"),
-        ("0.5%", "%", "could be in the result's units"),
+        ("0.5%", "%", "could be in % itself"),
         ("5 apples", "µg/L", "not a number"),
     ],
 )

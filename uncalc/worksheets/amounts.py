@@ -21,7 +21,7 @@ class UnreadableError(ValueError):
 def split_amount(box: Box, text: str, units: str) -> tuple[str, float | None]:
     """Return a cell's number as text, and what to multiply it by. None means percent of `box.percent_of`.
 
-    `units` are the estimate's. Raises UnreadableError, with advice, where the cell says what the box cannot
+    `units` are the box's own. Raises UnreadableError, with advice, where the cell says what the box cannot
     take.
     """
     if unicodedata.normalize("NFKC", text).endswith("%"):
@@ -29,7 +29,7 @@ def split_amount(box: Box, text: str, units: str) -> tuple[str, float | None]:
     if not box.in_units or not (match := _WITH_UNITS.fullmatch(text)) or not known_units.is_unit(match[2]):
         return text, 1
     if not units:
-        raise UnreadableError(f"{quoted(text)} has units, and the estimate has none. Fill in Units.")
+        raise UnreadableError(f"{quoted(text)} has units, and none are given. Fill in Units.")
     if not (factor := known_units.factor(match[2], units)):
         raise UnreadableError(f"{quoted(text)} cannot be converted to {units}. Give it in {units}.")
     return match[1], factor
@@ -41,8 +41,8 @@ def _percent(box: Box, text: str, units: str) -> float | None:
     in_percent = "%" in units or "100" in units or known_units.spelling(units) == "%"
     if box.percent_of and in_percent:
         raise UnreadableError(
-            f"{quoted(text)} could be in the result's units, or a percentage of the value. "
-            "Give it in the result's units, with no percent sign."
+            f"{quoted(text)} could be in {units} itself, or a percentage of the value. "
+            f"Give it in {units}, with no percent sign."
         )
     if box.percent_of:
         return None

@@ -148,7 +148,13 @@ class EntryReader:
     def _series(self, key: str) -> SeriesEntry:
         return self.entry.series.get(key) or SeriesEntry()
 
-    def _parse(self, box: Box, cells: list[str]) -> tuple[list[Any], dict[int, str]]:
+    def _units(self, series: str) -> str:
+        own = series and self.form(series).units_figure
+        return (
+            self._series(series).figures.get(own, "") if own else self.entry.settings.get("units", "")
+        ).strip()
+
+    def _parse(self, box: Box, cells: list[str], series: str) -> tuple[list[Any], dict[int, str]]:
         """Return each cell's value, None where it is missing, and the problems by position."""
         if box.kind != "number":
             texts = [cell or None for cell in cells]
@@ -160,7 +166,7 @@ class EntryReader:
         numbers, factors, problems = list(cells), {}, {}
         for at, text in enumerate(cells):
             try:
-                numbers[at], factors[at] = split_amount(box, text, self.entry.settings.get("units", ""))
+                numbers[at], factors[at] = split_amount(box, text, self._units(series))
             except UnreadableError as error:
                 numbers[at], problems[at] = "", str(error)
         column = read_numbers(numbers)
@@ -181,7 +187,7 @@ class EntryReader:
     def _single(self, box: Box, text: str, series: str = "") -> Any:
         if not (text := box.text_or_default(text)) and not box.required:
             return None
-        [value], problems = self._parse(box, [text]) if text else ([None], {})
+        [value], problems = self._parse(box, [text], series) if text else ([None], {})
         if problems:
             self.faults.append(self.fault(problems[0], series, key=box.key))
         elif value is None and box.required:
@@ -218,7 +224,7 @@ class EntryReader:
             self._note_exclusions(key, points, cells)
             used = [index for index in used if not points.excluded[index].strip()]
             cells = [[column[index] for index in used] for column in cells]
-        parsed = [self._parse(box, texts) for box, texts in zip(boxes, cells, strict=True)]
+        parsed = [self._parse(box, texts, key) for box, texts in zip(boxes, cells, strict=True)]
         columns = [values for values, _ in parsed]
         problems = {
             (used[at], column): text for column, (_, found) in enumerate(parsed) for at, text in found.items()

@@ -46,6 +46,8 @@ class SeriesForm:
     columns: tuple[Box, ...] = ()
     figures: tuple[Box, ...] = ()
     help: str = ""
+    units_figure: str = ""
+    """The key of the figure that holds this series' own units, where they are not the estimate's."""
 
 
 @dataclass(frozen=True)
