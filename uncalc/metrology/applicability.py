@@ -12,7 +12,7 @@ from typing import Any
 from uncalc.errors import InputError
 from uncalc.metrology.documents import Basis, Input, Notice, Output, Range, warning
 from uncalc.metrology.intervals import without_residue
-from uncalc.metrology.registry import Method
+from uncalc.metrology.registry import Method, get_method
 from uncalc.metrology.rounding import plain, significant, with_units
 from uncalc.quantities import units as unit_rules
 
@@ -37,7 +37,7 @@ def levels_of(method: Method[Any, Any], given: Input, output: Output) -> Range |
     """Return the lowest and highest concentration of the data, or None where they show none."""
     stated = [given.levels.low, given.levels.high] if given.levels else []
     levels = [level for level in (*stated, *method.levels(given, output)) if level is not None]
-    return Range(low=without_residue(min(levels)), high=without_residue(max(levels))) if levels else None
+    return Range(low=_end(min(levels)), high=_end(max(levels))) if levels else None
 
 
 def range_of(method: Method[Any, Any], given: Input, output: Output) -> Range | None:
@@ -45,7 +45,7 @@ def range_of(method: Method[Any, Any], given: Input, output: Output) -> Range | 
         return given.applies_to
     if method.default_range:
         return method.default_range(given, output)
-    basis = "relative" if output.scale == "log10" else output.basis
+    basis: Basis = "relative" if _grows_with_result(output) else "absolute"
     return default_range(given, output.levels, basis, basis)
 
 
@@ -59,20 +59,22 @@ def default_range(given: Input, levels: Range | None, at_bottom: Basis, at_top: 
         return None
     low = given.quantitation_limit if at_bottom == "relative" else None
     highest = levels.high if levels and at_top == "absolute" else None
-    high = without_residue(MAX_MULTIPLE * highest) if highest and highest > 0 else None
+    high = _end(MAX_MULTIPLE * highest) if highest and highest > 0 else None
     return None if low is None and high is None else Range(low=low, high=high)
 
 
 def caution_level(output: Output) -> float | None:
     """Return the level under which a result is far below the data of a relative figure."""
     lowest = output.levels.low if output.levels else None
-    if output.basis != "relative" or not lowest or lowest < 0:
+    if not _grows_with_result(output) or not lowest or lowest < 0:
         return None
     return without_residue(CAUTION_FRACTION * lowest)
 
 
 def range_text(output: Output) -> str:
     """Return the range in words that follow "It applies to", such as `results from 0.5 to 200 mg/L`."""
+    if words := get_method(output.method).range_words(output):
+        return words
     ends = output.applies_to or Range()
     low, high = (None if end is None else _shown(end, None) for end in (ends.low, ends.high))
     if low and high:
@@ -80,13 +82,18 @@ def range_text(output: Output) -> str:
     elif low or high:
         text = with_units(f"results from {low}" if low else f"results up to {high}", output.units)
         text += " upwards" if low else ""
-    elif output.basis == "relative":
+    elif _grows_with_result(output):
         text = "results above the quantitation limit"
     else:
         text = "results at any level"
     if (caution := caution_level(output)) and (ends.low is None or ends.low < caution):
         text += f", with a caution under {_shown(caution, output.units)}"
     return text
+
+
+def _grows_with_result(output: Output) -> bool:
+    """Return whether the figure is a percentage or a factor."""
+    return output.basis == "relative" or output.scale == "log10"
 
 
 def levels_text(output: Output) -> str:
@@ -157,6 +164,11 @@ def about_result(output: Output, value: float, dilution: float = 1) -> Iterator[
             f"{subject} is under a tenth of the lowest level in the QC data ({levels_text(output)}). "
             "Relative uncertainty grows towards the detection limit, so this figure is probably too small.",
         )
+
+
+def _end(level: float) -> float:
+    """Return a level as the end of a range, within what a document can hold."""
+    return min(max(without_residue(level), -1e100), 1e100)
 
 
 def _shown(figure: float, units: str | None, digits: int = 4) -> str:

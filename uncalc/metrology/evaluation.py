@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Generic, TypeVar
@@ -15,12 +15,13 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology import applicability, reporting
 from uncalc.metrology.checks.decision import check_limit
 from uncalc.metrology.checks.target import check_target
-from uncalc.metrology.documents import AppliedResult, Document, Input, Limit, Number, Output, Positive
+from uncalc.metrology.documents import AppliedResult, Document, Input, Limit, Notice, Number, Output, Positive
 from uncalc.metrology.intervals import without_residue
 from uncalc.metrology.registry import InputT, Method, OutputT, get_method
 
 DocumentT = TypeVar("DocumentT", bound=Document)
 
+_OF_A_RESULT = ("bias_changes_decision", "outside_range", "far_below_data", "zero_result")
 _MESSAGES = {
     "extra_forbidden": "is not a known key; check its spelling.",
     "missing": "is missing.",
@@ -153,13 +154,32 @@ def apply(
             own, output = (one.model_copy(update=dict(applied.local)) for one in (own, output))
         notices += applicability.about_scale(output, analyte or given.analyte)
         notices += applicability.about_result(own, applied.result.value / per_unit, dilution)
-        if sample.limit is not None:
+        if sample.limit is not None and applied.reported.result is not None:
             applied.decision, on_bias = reporting.decide_on(
                 method, given, output, sample.limit, applied.reported.result, scale
             )
             notices += on_bias
     applied.notices = [*applied.notices, *notices]
     return applied
+
+
+def with_typed_result(
+    evaluation: Evaluation[Any, Any], text: str, limit: Mapping[str, Any] | None = None
+) -> Evaluation[Any, Any]:
+    """Return the evaluation of the same data with another result, for a method that has `typed_result`."""
+    assert evaluation.method.typed_result
+    own = evaluation.method.typed_result.read(evaluation.input, text)
+    return evaluate({**evaluation.input_document(), **own, "limit": limit})
+
+
+def estimate_warnings(evaluation: Evaluation[Any, Any]) -> list[Notice]:
+    """Return the warnings on the estimate itself, without those on the result that it was made with."""
+    given, of_result = evaluation.input, set(_OF_A_RESULT)
+    if given.result is not None and evaluation.method.apply:
+        with suppress(InputError):
+            applied = apply(evaluation, given.result, None, None, getattr(given, "dilution_factor", 1))
+            of_result |= {notice.code for notice in applied.notices}
+    return [notice for notice in evaluation.output.warnings if notice.code not in of_result]
 
 
 def applier(evaluation: Evaluation[Any, Any]) -> Callable[[Any, Any, float], AppliedResult]:

@@ -37,6 +37,16 @@ class DecisionModel:
 
 
 @dataclass(frozen=True)
+class TypedResult(Generic[InputT]):
+    """How a new result that is not a number is asked for and read, such as a pattern of positive tubes."""
+
+    label: str
+    help: Callable[[InputT], str]
+    read: Callable[[InputT, str], dict[str, Any]]
+    """The keys of the input document that the text replaces. It raises InputError."""
+
+
+@dataclass(frozen=True)
 class Method(Generic[InputT, OutputT]):
     name: str
     title: str
@@ -65,6 +75,10 @@ class Method(Generic[InputT, OutputT]):
     """The concentrations of the data, in the result's units, from which the default range follows."""
     default_range: Callable[[InputT, OutputT], Range | None] | None = None
     """`applies_to` when none is given, in place of `applicability.default_range`. `output.levels` is set."""
+    range_words: Callable[[OutputT], str] = lambda output: ""
+    """The range in words, where `applies_to` and the basis would mislead."""
+    typed_result: TypedResult[InputT] | None = None
+    """For a method whose result is not a number, and which so has no `apply`."""
     beside_analytical: bool = False
     """Whether it covers sampling, and so stands beside a field's analytical estimate without replacing it."""
 

@@ -69,7 +69,7 @@ def test_one_dilution_has_a_closed_form(tubes, share, amount):
 def test_no_positive_tube_gives_an_upper_bound():
     result = mpn(0, 0, 0, units="MPN/100 mL").result
     assert (result.value, result.low, result.high) == (0, 0, approx(100 * math.log(20) / 55.5))
-    assert result.text == "less than 5.4 MPN/100 mL"
+    assert result.text == "less than 1.8 (upper confidence bound 5.40) MPN/100 mL"
 
 
 @pytest.mark.parametrize("confidence", [50, 95, 99.99])

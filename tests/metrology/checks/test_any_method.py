@@ -74,16 +74,15 @@ def test_a_limit_at_the_top_of_a_logarithmic_interval_leaves_one_tail(document):
 def test_a_frozen_estimate_judges_another_result_and_is_left_unchanged():
     first = evaluate({**COPPER, "result": 3})
     frozen = reopen(first.input_document(), first.output_document())
-    applied = apply(frozen, 10, "mg/kg", {"upper": 11, "rule": "four_way"})
-    assert (applied.result.text, applied.decision.outcome) == ("10.0 ± 2.3 mg/kg", "conditional_pass")
+    applied = apply(frozen, 10, "µg/L", {"upper": 11, "rule": "four_way"})
+    assert (applied.result.text, applied.decision.outcome) == ("10.0 ± 2.3 µg/L", "conditional_pass")
     assert applied.decision.probability_outside == pytest.approx(19.03966622)
     assert frozen.output == first.output
 
 
-@pytest.mark.parametrize("document", [CCIL, RANGES])
-def test_other_units_are_refused_where_the_uncertainty_depends_on_the_level(document):
-    with pytest.raises(InputError, match="units: The result is in g/L"):
-        apply(evaluate(document), 20, "g/L")
+def test_other_units_of_the_same_kind_choose_their_range_once_converted():
+    assert apply(evaluate(RANGES), 5000, "µg/L").result.text == "5000 ± 1000 µg/L"
+    assert apply(evaluate(RANGES), 0.05, "g/L").result.text == "0.0500 ± 0.0040 g/L"
 
 
 def test_another_spelling_is_the_same_unit_and_unknown_units_are_a_warning():

@@ -1,4 +1,6 @@
 import math
+import re
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
@@ -10,7 +12,7 @@ from uncalc.errors import InputError
 from uncalc.metrology.checks.decision import decide, probability_text
 from uncalc.metrology.documents import Interval, Limit, Output
 from uncalc.metrology.evaluation import evaluate
-from uncalc.metrology.intervals import absolute_interval
+from uncalc.metrology.intervals import absolute_interval, factor_interval
 
 OUTPUT = Output(method="any", basis="absolute", standard=1, expanded=2, coverage_factor=2, confidence=95)
 RULES = ("simple", "guard_band", "four_way")
@@ -111,3 +113,47 @@ def test_errors(change, text):
 def test_a_probability_never_reads_as_certain():
     texts = [probability_text(p) for p in (0, 2.54, 19.04, 99.6, 100)]
     assert texts == ["under 0.1 %", "2.5 %", "19 %", "99.6 %", "over 99.9 %"]
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+def test_a_figure_on_an_exclusive_limit_fails(side):
+    on_it = absolute_interval(10, 2, None)
+    assert outcomes(on_it, **{side: 10}) == ("pass", "fail", "conditional_pass")
+    assert outcomes(on_it, **{side: 10}, exclusive=True) == ("fail", "fail", "conditional_fail")
+    end = 8 if side == "lower" else 12
+    assert outcomes(on_it, **{side: end}, exclusive=True) == ("pass", "fail", "conditional_pass")
+
+
+@pytest.mark.parametrize(("value", "outcome", "shown"), [(8.354, "pass", "5.0 %"), (8.356, "fail", "5.01 %")])
+def test_a_guard_band_for_a_risk_lies_at_that_quantile(value, outcome, shown):
+    """At a risk of 5 % it is 1.645 standard uncertainties wide."""
+    decision, _ = decide(
+        Limit(upper=10, rule="guard_band", risk=5), absolute_interval(value, 2, None), OUTPUT
+    )
+    assert decision.outcome == outcome
+    assert f"does not conform is {shown}" in decision.statement
+
+
+def test_a_risk_needs_a_guard_band():
+    with pytest.raises(InputError, match=r"limit\.risk"):
+        decide(Limit(upper=10, risk=5), absolute_interval(1, 2, None), OUTPUT)
+
+
+@given(st.integers(9000, 11000), st.integers(1, 1500), st.booleans(), st.booleans())
+def test_the_figures_in_a_statement_give_its_outcome(value, expanded, exclusive, lopsided):
+    value, expanded = value / 1000, expanded / 1000 + 0.0004
+    result = (
+        factor_interval(value, 1 + expanded / 10, None)
+        if lopsided
+        else absolute_interval(value, expanded, None)
+    )
+    limit = Limit(upper=10.05, rule="four_way", exclusive=exclusive)
+    decision, _ = decide(limit, result, OUTPUT)
+    printed = re.search(r"The result, (.*) \(k", decision.statement)[1]
+    shown, *rest = map(Decimal, re.findall(r"[\d.]+", printed))
+    low, high = rest if lopsided else (shown - rest[0], shown + rest[0])
+    over = [
+        figure >= Decimal("10.05") if exclusive else figure > Decimal("10.05")
+        for figure in (low, shown, high)
+    ]
+    assert decision.outcome == ["pass", "conditional_pass", "conditional_fail", "fail"][sum(over)]

@@ -1,9 +1,8 @@
 """The first page for most probable numbers: the tubes, and a year's patterns."""
 
-import re
 from typing import Any
 
-from uncalc.methods.mpn.calculation import MpnInput
+from uncalc.methods.mpn.calculation import MpnInput, read_pattern
 from uncalc.methods.mpn.calculation.documents import MAX_DILUTIONS
 from uncalc.readers.table import Table
 from uncalc.worksheets import common, qc_parts
@@ -37,7 +36,6 @@ _DILUTIONS = Grid(
 )
 _PER = Box("per", "Report per", default="100", help="100 for MPN/100 mL; 1 for MPN/g.")
 _CODES = SeriesForm("codes", "As codes, such as 5-3-0", (Box("code", "Pattern", "text"),))
-_CODE = re.compile(r"[0-9]{1,6}(?:\s*[-–/,; ]\s*[0-9]{1,6})*")
 _BY_COLUMN = {
     "dilutions": ("amount|volume|sampleineachtube", "tubes|wells", "positives?|positive(tubes|wells)")
 }
@@ -69,11 +67,9 @@ def _patterns(reader: EntryReader) -> list[list[Any]]:
     patterns = []
     tubes = reader.column("dilutions", 1)
     for row in reader.rows("patterns"):
-        if not _CODE.fullmatch(code := row.values[0]):
+        if (pattern := read_pattern(row.values[0], tubes)) is None:
             reader.faults.append(reader.fault("Write the positive tubes as 5-3-0.", "patterns", row.index))
-        # 530 can mean only 5-3-0 where no dilution has ten tubes.
-        run_together = code.isdigit() and len(code) == len(tubes) and max(tubes) < 10
-        patterns.append([int(n) for n in re.findall("[0-9]" if run_together else "[0-9]{1,6}", code)])
+        patterns.append(pattern or [])
     return patterns
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 from uncalc.errors import InputError, Problem
 from uncalc.methods.mpn.calculation import likelihood
@@ -15,16 +16,19 @@ from uncalc.methods.mpn.calculation.documents import (
     PatternResult,
     PatternReview,
 )
+from uncalc.metrology.corrections import Correction
 from uncalc.metrology.documents import Interval, Notice, note, warning
 from uncalc.metrology.qc_series import counted
-from uncalc.metrology.registry import Method
-from uncalc.metrology.rounding import percent, significant, with_units
+from uncalc.metrology.registry import Method, TypedResult
+from uncalc.metrology.rounding import percent, plain, significant, with_units
 from uncalc.metrology.statistics import normal_quantile
+from uncalc.metrology.wording import listed
 
 IMPROBABLE_UNDER = 1
 """Percent of the likeliest pattern's probability."""
 SHARE_ALLOWED = 1
 """Percent of a period's results."""
+_CODE = re.compile(r"[0-9]{1,6}(?:\s*[-–/,; ]\s*[0-9]{1,6})*")
 
 
 def estimate(given: MpnInput) -> MpnOutput:
@@ -41,7 +45,7 @@ def estimate(given: MpnInput) -> MpnOutput:
         scale="log10",
         standard=standard,
         expanded=None if standard is None else k * standard,
-        coverage_factor=k,
+        coverage_factor=None if sample and sample.bound else k,
         confidence=given.confidence,
         units=given.units,
         notices=list(_notices(sample, review)),
@@ -57,13 +61,15 @@ def pattern_result(given: MpnInput, positive: Sequence[int]) -> PatternResult:
     risk = 1 - given.confidence / 100
     bound: Literal["upper", "lower"] | None = None
     high: float | None
-    standard, ratio = None, 100.0
+    standard, ratio, in_tables = None, 100.0, None
     if not any(positive):
         bound, value, low, high = "upper", 0.0, 0.0, given.per * likelihood.upper_bound(pattern, risk)
-        text = f"less than {significant(high)}"
+        in_tables = _nearest(pattern, 1, given.per)
+        text = _one_sided("less than", in_tables, bound, high)
     elif all(row.positive == row.tubes for row in pattern):
         value = low = given.per * likelihood.lower_bound(pattern, risk)
-        bound, high, text = "lower", None, f"more than {significant(low)}"
+        bound, high, in_tables = "lower", None, _nearest(pattern, -1, given.per)
+        text = _one_sided("more than", in_tables, bound, low)
     else:
         density = likelihood.most_probable(pattern)
         standard = likelihood.log10_sd(pattern, density)
@@ -76,10 +82,55 @@ def pattern_result(given: MpnInput, positive: Sequence[int]) -> PatternResult:
         label="-".join(map(str, positive)),
         result=Interval(value=value, expanded=None, low=low, high=high, text=with_units(text, given.units)),
         bound=bound,
+        table_value=in_tables,
         standard=standard,
         likelihood=ratio,
         improbable=ratio < IMPROBABLE_UNDER,
     )
+
+
+def _nearest(pattern: list[likelihood.Tubes], change: int, per: float) -> float | None:
+    """Return the MPN with one more or one fewer of the smallest tubes positive, as tables give it."""
+    if sum(row.tubes for row in pattern) < 2:
+        return None
+    smallest, *others = sorted(pattern)
+    return per * likelihood.most_probable([smallest._replace(positive=smallest.positive + change), *others])
+
+
+def _one_sided(words: str, in_tables: float | None, side: str, bound: float) -> str:
+    if in_tables is None:
+        return f"{words} {significant(bound)}"
+    return f"{words} {significant(in_tables)} ({side} confidence bound {significant(bound, 3)})"
+
+
+def _with_pattern(given: MpnInput, text: str) -> dict[str, Any]:
+    """Return the dilutions with the positive tubes of a pattern such as 5-3-0."""
+    positive = read_pattern(text, [row.tubes for row in given.dilutions])
+    if positive is None or len(positive) != len(given.dilutions):
+        raise InputError.at("", f"Give the positive tubes at each dilution. {_pattern_help(given)}")
+    dilutions = []
+    for row, count in zip(given.dilutions, positive, strict=True):
+        if count > row.tubes:
+            raise InputError.at(
+                "", f"At {plain(row.amount)}, {count} of only {counted(row.tubes, 'tube')} are positive."
+            )
+        dilutions.append({"amount": row.amount, "tubes": row.tubes, "positive": count})
+    return {"dilutions": dilutions}
+
+
+def _pattern_help(given: MpnInput) -> str:
+    amounts = listed(plain(row.amount) for row in given.dilutions)
+    example = "-".join(str(row.tubes // (at + 1)) for at, row in enumerate(given.dilutions))
+    return f"For the amounts {amounts}, in that order, such as {example}."
+
+
+def read_pattern(text: str, tubes: Sequence[float]) -> list[int] | None:
+    """Return the numbers of a code such as 5-3-0, or None if it is not one."""
+    if not _CODE.fullmatch(code := text.strip()):
+        return None
+    # 530 can mean only 5-3-0 where no dilution has ten tubes.
+    run_together = code.isdigit() and len(code) == len(tubes) and max(tubes) < 10
+    return [int(n) for n in re.findall("[0-9]" if run_together else "[0-9]{1,6}", code)]
 
 
 def _review(given: MpnInput, patterns: list[list[int]]) -> PatternReview:
@@ -124,9 +175,8 @@ def _notices(sample: PatternResult | None, review: PatternReview | None) -> Iter
     if sample and sample.bound == "upper":
         yield note(
             "all_negative",
-            "No tube is positive, so there is only an upper confidence bound. It is higher than the "
-            "“less than” figure of MPN tables, which is the MPN of one positive tube. Test more of the "
-            "sample if a lower bound is needed.",
+            "No tube is positive. The “less than” figure is the MPN of one positive tube, as in tables, and "
+            "a decision rests on the confidence bound. Test more of the sample if a lower one is needed.",
         )
     if sample and sample.bound == "lower":
         yield warning(
@@ -164,4 +214,18 @@ METHOD = Method(
     input=MpnInput,
     output=MpnOutput,
     estimate=estimate,
+    typed_result=TypedResult("Positive tubes", _pattern_help, _with_pattern),
+    range_words=lambda output: "any pattern of these tubes",
+    corrections=(
+        Correction(
+            "0.2.0",
+            "Tubes that were all positive or all negative were reported by their confidence bound alone, "
+            "with a coverage factor that had no part in it. The figure of MPN tables now comes first.",
+            lambda given, output: any(
+                each and each["bound"]
+                for each in (output["sample"], *(output["patterns"] or {}).get("distinct", ()))
+            ),
+            ("output.*result.text", "output.coverage_factor", "output.decision.statement"),
+        ),
+    ),
 )

@@ -38,6 +38,8 @@ class PatternResult(Document):
     result: Interval
     bound: Literal["upper", "lower"] | None
     """Set where the tubes are all negative or all positive, and give only that one-sided bound."""
+    table_value: float | None = None
+    """Beside a bound: the "less than" or "more than" of MPN tables, which is the nearest pattern's MPN."""
     standard: float | None
     likelihood: float
     """In percent of the likeliest pattern's at this density."""
