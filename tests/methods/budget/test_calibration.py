@@ -85,7 +85,7 @@ def test_a_slope_lost_in_the_scatter():
 @pytest.mark.parametrize(
     ("x", "y", "said"),
     [
-        ([1, 2], [1, 2], "calibration.x: has 2 entries, and needs at least 3"),
+        ([1, 2], [1, 2], "calibration.x: has 2 standards, and needs at least 3"),
         ([1, 2, 3, 4], [1, 2, 3], "calibration.y: has 3 responses for 4 standards"),
         ([2, 2, 2], [1, 2, 3], "calibration.x: needs standards at two or more levels"),
         ([1, 2, 3], [0.1, 0.1, 0.1], "the slope is zero"),

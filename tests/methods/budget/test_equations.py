@@ -27,6 +27,14 @@ X, Y = source("x", 3, 0.1), source("y", 2, 0.2)
         ("x × y − 8 ÷ y", 2),
         ("\n x\t* 1.5E+1 + .5 + 2. ", 47.5),
         ("pi * x", 3 * math.pi),
+        ("=SQRT(x) * Ln(y) / LOG10(1000) * PI()", 3**0.5 * math.log(2) / 3 * math.pi),
+        ("π·x²", 9 * math.pi),
+        ("-x² + (x + y)³", 116),
+        ("y^x²", 512),
+        ("y²^x", 64),
+        ("x × 10⁻³ × y¹⁰", 3.072),
+        ("x / √3 * y", 2 * 3**0.5),
+        ("√(x² + y⁴)", 5),
         ("(" * 50 + "x" + ")" * 50, 3),
         ("-" * 1998 + "x", 3),
         ("+".join("x" * 1000), 3000),
@@ -37,9 +45,20 @@ def test_arithmetic_reads_as_written(model, value):
     assert budget(model, X, Y).result.value == pytest.approx(value)
 
 
-@pytest.mark.parametrize("name", ["yield", "lambda", "abs", "e", "ρ_air", "µ", "__class__"])
+@pytest.mark.parametrize(
+    "name", ["yield", "lambda", "abs", "e", "ρ_air", "µ", "__class__", "π", "Pi", "x²", "SQRT"]
+)
 def test_any_word_may_be_a_name(name):
     assert budget(f"2 * abs({name})", source(name, -3, 0.1)).sources[0].sensitivity == -2
+
+
+@pytest.mark.parametrize(("typed", "named"), [("\u00b5", "\u03bc"), ("\u03bc", "\u00b5")])
+def test_either_micro_sign_is_the_same_letter(typed, named):
+    assert budget(f"2*{typed}g²", source(f"{named}g", 3, 0.01)).result.value == 18
+
+
+def test_a_slip_for_a_source_is_not_taken_for_pi():
+    assert "Did you mean “Pi”?" in refusal("2 * PI", source("Pi", 3, 0.1))
 
 
 def test_a_quantity_used_twice_is_one_quantity():
@@ -77,7 +96,12 @@ def test_a_constant_needs_no_derivative():
         ("x * 0^-1", 6, "division by zero"),
         ("x * z", 5, "“z” is an unknown name"),
         ("X * y", 1, "Did you mean “x”?"),
-        ("x²", 1, "Write a power with ^"),
+        ("x²y", 3, "operator is missing"),
+        ("2√x", 2, "operator is missing"),
+        ("√" * 60 + "x", 51, "the limit is 50 levels"),
+        ("x / y * 100%", 12, "Drop the % sign"),
+        ("LOG(x)", 1, "ln for the natural logarithm"),
+        ("==x", 2, "only the right-hand side"),
         ("x.real", 2, "no attributes"),
         ("(1).__class__", 4, "no attributes"),
         ("open('f')", 1, "unknown function"),
@@ -129,7 +153,7 @@ def test_other_refusals():
     assert "rename it" in refusal("Flask volume", source("Flask volume", 1, 1))
 
 
-PIECES = [*"xyxy+-*/^()()., 0", "**", "2", "1e200", "1e-200", "sqrt(", "ln(", "exp(", "tan(", "pi"]
+PIECES = [*"xyxy+-*/^()()., 0²⁻√π=", "**", "2", "1e200", "1e-200", "sqrt(", "ln(", "exp(", "tan(", "pi"]
 
 
 @settings(max_examples=400)

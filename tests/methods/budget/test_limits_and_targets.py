@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from scipy import stats
 
@@ -48,3 +50,37 @@ def test_an_equation_is_not_applied_to_a_later_result():
 def test_a_decision_on_an_interval_that_monte_carlo_rejects_keeps_the_warning():
     output = budget("exp(x)", source("x", 0, 0.5), monte_carlo={"trials": 200_000}, limit={"upper": 2.2})
     assert levels(output)["nonlinear"] == "warning"
+
+
+@pytest.mark.parametrize(("limit", "outcome"), [({"upper": 2.2}, "fail"), ({"lower": 0.3}, "pass")])
+def test_a_skewed_result_is_judged_on_its_draws(limit, outcome):
+    made = evaluation("exp(x)", source("x", 0, 0.5), monte_carlo={}, limit=limit | {"rule": "guard_band"})
+    true = stats.lognorm(0.5)
+    outside = true.sf(limit["upper"]) if "upper" in limit else true.cdf(limit["lower"])
+    decision = made.output.decision
+    assert (decision.outcome, decision.probability_outside) == (
+        outcome,
+        pytest.approx(100 * outside, rel=0.03),
+    )
+    assert "Monte Carlo" in decision.statement
+    assert apply(made, 1, limit=made.input.limit).decision == decision
+
+
+@pytest.mark.parametrize(("result", "limit"), [(50, {"upper": 80}), (-50, {"lower": -80})])
+def test_a_products_draws_serve_for_another_result(result, limit):
+    made = evaluation(None, source("f", 1, 0.4, distribution="lognormal"), result=10, monte_carlo={})
+    sigma = math.log(1.16) ** 0.5
+    expected = 100 * stats.norm.sf((math.log(1.6) + sigma**2 / 2) / sigma)
+    assert apply(made, result, limit=limit).decision.probability_outside == pytest.approx(expected, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("result", "outside"), [(1, True), (33, True), (34, False), (300, False), (301, True)]
+)
+def test_a_budget_with_counts_applies_within_a_factor_of_three(result, outside):
+    made = evaluation(None, {"name": "n", "counts": 2500}, result=100, units="Bq/L")
+    assert ("outside_range" in levels(apply(made, result))) == outside
+
+
+def test_counts_that_are_only_listed_set_no_range():
+    assert budget(None, X, {"name": "n", "counts": 25, "sensitivity": 0}, result=100).applies_to is None

@@ -154,3 +154,29 @@ def test_a_narrower_interval_that_ignores_stated_degrees_of_freedom_is_not_advis
     assert notice.code == "nonlinear"
     assert "may be too narrow" in notice.message
     assert "Prefer" not in notice.message
+
+
+@pytest.mark.parametrize("stated", [{"standard": 2}, {"expanded": 4, "coverage_factor": 2}])
+def test_a_lognormal_source_keeps_its_mean_and_uncertainty_and_has_a_shorter_interval(stated):
+    x = {"name": "x", "value": 5, "distribution": "lognormal", **stated}
+    true = stats.lognorm(math.log(1.16) ** 0.5, scale=5 / 1.16**0.5)
+    assert (true.mean(), true.std()) == pytest.approx((5, 2))
+    found = budget("x", x, monte_carlo={}).monte_carlo
+    assert (found.value, found.standard, found.low, found.high) == pytest.approx(
+        (5, 2, *true.interval(0.95)), rel=0.005
+    )
+    tail = min((p / 10_000 for p in range(1, 250)), key=lambda p: true.ppf(p + 0.95) - true.ppf(p))
+    assert (found.shortest_low, found.shortest_high) == pytest.approx(true.ppf([tail, tail + 0.95]), abs=0.05)
+    assert levels(budget("x", x)) == {"skewed_source": "warning"}
+
+
+def test_the_shortest_interval_of_a_square_starts_at_zero():
+    found = budget("x^2", source("x", 0, 1), monte_carlo={}).monte_carlo
+    assert (found.shortest_low, found.shortest_high) == pytest.approx((0, stats.chi2.ppf(0.95, 1)), abs=0.02)
+
+
+def test_a_lognormal_source_needs_a_positive_value_and_no_limits():
+    assert "must be more than 0" in refusal("x", source("x", 0, 1, distribution="lognormal"))
+    assert "no limits" in refusal(
+        "x", {"name": "x", "value": 1, "half_width": 1, "distribution": "lognormal"}
+    )

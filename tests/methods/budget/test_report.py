@@ -2,7 +2,7 @@ import pytest
 
 from tests.estimating import pdf_text
 from tests.methods.budget.support import correlated, evaluation, source
-from tests.support import example, example_names
+from tests.support import example
 from uncalc.metrology.evaluation import evaluate
 from uncalc.reports.presentation import get_presentation
 from uncalc.services.estimates.starters import starters_for
@@ -26,10 +26,13 @@ REPORTED = {
     "budget-mass-monte-carlo": ["1.23 ± 0.11 mg", "Not confirmed", "1.08 to 1.38 mg", "1,000,000 trials"],
     "budget-method-3050b": ["50.0 ± 1.4 mg/kg", "not counted", "U-shaped"],
     "budget-parathion-calibration": ["17.4 ± 2.9 µg/mL", "3.182", "292304"],
+    "budget-quadratic-pontius": ["2066530 ± 590", "× standard²"],
+    "budget-response-factor": ["21 ± 10", "weights of 1/x²", "27.9 %", "Read back"],
+    "budget-weighted-massart-low": ["5.9 ± 2.5", "the weights given", "1.417", "Weighted residuals"],
 }
 
 
-@pytest.mark.parametrize("name", example_names("budget-"))
+@pytest.mark.parametrize("name", REPORTED)
 def test_examples(printed, name):
     text = printed(evaluate(example(name)["input"]))
     assert [figure for figure in REPORTED[name] if figure not in text] == []

@@ -11,7 +11,7 @@ from uncalc.services.estimates.data_entry import feedback
 from uncalc.services.estimates.starters import starters_for
 from uncalc.worksheets.cleanup import tidied
 from uncalc.worksheets.entry import Entry, Point, series_of
-from uncalc.worksheets.worksheet import assess
+from uncalc.worksheets.worksheet import assess, get_worksheet
 
 EVERYTHING = {
     "method": "budget",
@@ -24,6 +24,8 @@ EVERYTHING = {
         source("a", 1.234, 1e-9, type="A", degrees_of_freedom=4.5, origin="Log 3", description="Purity"),
         {"name": "b", "readings": [1.001, 1.002, 1.004], "units": "g"},
         {"name": "n", "counts": 0, "time": 2.5},
+        source("r", 1, 0.3, distribution="lognormal", sensitivity=0),
+        {"name": "added", "calibration": {"x": [0, 1, 2], "y": [2, 3.1, 3.9], "standard_additions": True}},
         source("Oven time", 0, 1, sensitivity=0),
     ],
 }
@@ -83,6 +85,61 @@ def test_a_fault_marks_its_setting(settings, key):
     assert faults(lead().with_settings(settings)) == [("", None, None, key)]
 
 
+def typed(form, units=None, result_units="mg/L", **figures):
+    series = {"s1": series_of(form, name="x", units=units, **{"value": "1000", **figures})}
+    return Entry(settings={"model": "x", "units": result_units}, series=series)
+
+
+@pytest.mark.parametrize("result_units", ["", "mg/L", "%"])
+@pytest.mark.parametrize(
+    ("form", "figures", "expanded"),
+    [
+        ("tolerance", {"half_width": "0.5%"}, 10 / 3**0.5),
+        ("tolerance", {"half_width": "0,5 %", "value": "-1000", "units": "mL"}, 10 / 3**0.5),
+        ("tolerance", {"half_width": "500 µg", "units": "mg"}, 1 / 3**0.5),
+        ("expanded", {"expanded": "0.5％", "coverage_factor": "2"}, 5),
+        ("standard", {"standard": "0.5%"}, 10),
+        ("standard", {"standard": "0.5", "value": "99.5%", "units": "%"}, 1),
+    ],
+)
+def test_an_uncertainty_keeps_its_percent_sign_or_units(form, figures, expanded, result_units):
+    output = assess("budget", typed(form, result_units=result_units, **figures)).required().output
+    assert output.expanded == pytest.approx(expanded)
+
+
+@pytest.mark.parametrize(
+    ("figures", "key"),
+    [
+        ({"expanded": "0.5%", "value": "20", "units": "%"}, "expanded"),
+        ({"expanded": "0.5 mL", "units": "g"}, "expanded"),
+        ({"expanded": "0.5 mL"}, "expanded"),
+        ({"value": "99.5%"}, "value"),
+        ({"coverage_factor": "95%"}, "coverage_factor"),
+        ({"degrees_of_freedom": "25%"}, "degrees_of_freedom"),
+    ],
+)
+def test_a_sign_or_unit_that_could_mislead_is_refused(figures, key):
+    entry = typed("expanded", **{"expanded": "1", "coverage_factor": "2", **figures})
+    assert faults(entry) == [("s1", None, None, key)]
+
+
+def test_a_stored_budget_keeps_its_units_as_labels_and_a_new_one_converts_them():
+    stored = starters_for("budget")["lead-in-soil"].entry()
+    stored = stored.with_settings({"model": "x * V / m / 1000 * p * r", "conversion": ""})
+    assert assess("budget", stored).required().output.result.text == "1.70 ± 0.12 mg/kg"
+    converted = assess("budget", stored.with_settings(get_worksheet("budget").initial_settings)).required()
+    assert "converted_twice" in [notice.code for notice in converted.output.warnings]
+
+
+def test_faults_of_a_weighting_mark_their_place():
+    entry = lead()
+    entry.series["s1"].figures["weights"] = "1/x^2"
+    assert faults(entry) == [("s1", row, 0, "") for row in (0, 5, 10)]
+    entry.series["s1"].figures["weights"] = "1/s^2"
+    entry.series["s1"].points[0].excluded = "Spilt"
+    assert faults(entry) == [("s1", None, None, "weights")]
+
+
 def test_a_source_in_the_equation_cannot_be_listed_only():
     entry = lead()
     entry.series["s5"].figures["use"] = "listed"
@@ -117,7 +174,9 @@ FIGURES = ["name", "value", "standard", "half_width", "counts", "time", "sensiti
 
 
 @given(
-    st.sampled_from(["tolerance", "expanded", "standard", "readings", "counts", "calibration", "other"]),
+    st.sampled_from(
+        ["tolerance", "expanded", "standard", "readings", "counts", "calibration", "additions", "other"]
+    ),
     st.dictionaries(st.sampled_from(FIGURES), TEXTS, max_size=3),
     st.lists(st.lists(TEXTS, max_size=2), max_size=3),
     st.dictionaries(st.sampled_from(["model", "result", "trials", "seed"]), TEXTS, max_size=2),

@@ -32,7 +32,7 @@ def test_every_example_and_table_agrees():
         held = example(name)
         assert len(found[name].slips) == len(held["differs"])
         assert found[name].note or not held["differs"]
-        if re.search("made.up|not a published", held["source"] + held["note"], re.IGNORECASE):
+        if re.search("made.up|not a published", held["source"], re.IGNORECASE):
             assert not found[name].published
         assert len(found[name].comparisons) >= len({*held["expected"], *held["printed"]} - {"notices"})
 

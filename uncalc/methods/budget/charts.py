@@ -7,21 +7,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from uncalc.methods.budget.calculation.documents import BudgetLine, BudgetOutput, Calibration, Simulation
-from uncalc.methods.budget.calculation.wording import line_equation, value_of
+from uncalc.methods.budget.calculation.wording import (
+    curve_points,
+    line_equation,
+    read_back_points,
+    sample_point,
+    value_of,
+)
 from uncalc.metrology.documents import Interval
 from uncalc.metrology.rounding import significant, span, with_units
 from uncalc.reports import phrases
 from uncalc.reports.charts.drawing import ACCENT, AMBER, INK, MUTED, PALE, Chart, label
+from uncalc.reports.charts.qc import dots, log_x, titled
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MAX_BARS = 20
-_MAX_POINTS_AS_SHAPES = 2000
-
-
-def _with_units(text: str, units: str | None) -> str:
-    return f"{text}, {label(units)}" if units else text
+_LOGARITHMIC_FROM = 50
 
 
 def contributions(output: BudgetOutput) -> Chart:
@@ -45,7 +49,7 @@ def contributions(output: BudgetOutput) -> Chart:
         ]
         axes.set_yticks(range(len(shown)), [label(name) for name in names], color=INK)
         axes.set(xlim=(0, largest * 1.15), ylim=(len(shown) - 0.4, -0.6))
-        axes.set_xlabel(_with_units("Contribution to the standard uncertainty", output.units))
+        axes.set_xlabel(titled("Contribution to the standard uncertainty", output.units))
         axes.tick_params(axis="y", length=0)
         if len(ranked) > len(shown):
             axes.set_title(f"The largest {len(shown)} of {len(ranked)}")
@@ -76,7 +80,7 @@ def trials(found: Simulation, first_order: Interval, units: str | None) -> Chart
         for name, (low, high), colour, style in intervals:
             axes.axvline(low, color=colour, linestyle=style, linewidth=1.6, label=name)
             axes.axvline(high or 0, color=colour, linestyle=style, linewidth=1.6)
-        axes.set(xlabel=_with_units("Result", units), ylabel="Trials, %", xlim=(edges[0], edges[-1]))
+        axes.set(xlabel=titled("Result", units), ylabel="Trials, %", xlim=(edges[0], edges[-1]))
         figure.legend(loc="outside upper center", ncols=2)
 
     description = (
@@ -87,27 +91,40 @@ def trials(found: Simulation, first_order: Interval, units: str | None) -> Chart
 
 
 def calibration(data: Calibration, source: BudgetLine) -> Chart:
-    """Return the line with the sample read back from it, beside the residuals."""
+    """Return the curve with the sample read from it, beside the residuals and the standards' read-back."""
     assert source.calibration is not None
     line = source.calibration
-    many = line.n > _MAX_POINTS_AS_SHAPES
+    across = titled("Added" if line.standard_additions else "Standard", source.units)
+    errors = [] if line.standard_additions else read_back_points(data, line)
 
     def draw(figure: Figure) -> None:
-        fit, residuals = figure.subplots(1, 2)
-        ends = np.array([min(line.lowest, source.value), max(line.highest, source.value)])
-        fit.plot(ends, line.intercept + line.slope * ends, color=MUTED, linewidth=1)
-        fit.plot(data.x, data.y, "o", color=ACCENT, markersize=4, label="Standards", rasterized=many)
-        fit.plot(source.value, line.response, "D", color=AMBER, markersize=6, label="Sample")
-        across = _with_units("Standard", source.units)
-        fit.set(title="Line", xlabel=across, ylabel="Response")
+        fit, residuals, *more = figure.subplots(1, 3 if errors else 2)
+        fit.plot(*zip(*curve_points(source, line), strict=True), color=MUTED, linewidth=1)
+        dots(fit, dict(enumerate(zip(data.x, data.y, strict=True))), [])
+        fit.plot(*sample_point(source, line), "D", color=AMBER, markersize=6, label="Sample")
+        fit.set(title="Curve" if line.quadratic else "Line", xlabel=across, ylabel="Response")
         fit.legend(loc="upper left" if line.slope > 0 else "upper right", handletextpad=0.2)
-        residuals.axhline(0, color=MUTED, linewidth=1)
-        residuals.plot(data.x, line.residuals, "o", color=ACCENT, markersize=4, rasterized=many)
-        reach = 1.15 * max(map(abs, line.residuals)) or 1
-        residuals.set(title="Residuals", xlabel=across, ylabel="Response less line", ylim=(-reach, reach))
+        _about_zero(residuals, list(zip(data.x, line.weighted_residuals or line.residuals, strict=True)))
+        title = "Weighted residuals" if line.weighted_residuals else "Residuals"
+        residuals.set(title=title, xlabel=across)
+        for axes in more:
+            _about_zero(axes, errors)
+            axes.set(title="Read back, % off", xlabel=across)
 
     description = (
         f"Calibration of {source.name}, and its residuals. {line_equation(line)}. "
         f"The sample reads back as {with_units(value_of(source), source.units)}."
     )
     return Chart(description, draw, height=2.4)
+
+
+def _about_zero(axes: Axes, points: list[tuple[float, float]]) -> None:
+    """Draw errors against the standards, on a logarithmic axis where those span decades."""
+    axes.axhline(0, color=MUTED, linewidth=1)
+    dots(axes, dict(enumerate(points)), [])
+    reach = 1.15 * max(abs(error) for _, error in points) or 1
+    axes.set_ylim(-reach, reach)
+    lowest, highest = min(points)[0], max(points)[0]
+    if 0 < _LOGARITHMIC_FROM * lowest <= highest:
+        log_x(axes, lowest / 1.4, highest * 1.4)
+        axes.xaxis.get_major_locator().set_params(subs=(1,))  # type: ignore[call-arg]

@@ -4,7 +4,7 @@ from typing import Any
 
 from uncalc.methods.budget import charts
 from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetLine, BudgetOutput, Simulation
-from uncalc.methods.budget.calculation.wording import line_equation, value_of
+from uncalc.methods.budget.calculation.wording import WEIGHTINGS, line_equation, value_of
 from uncalc.metrology import rounding
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases
@@ -71,7 +71,9 @@ def _stated(evaluation: Budget, position: int) -> str:
         return f"mean of {len(source.readings)}"
     if source.counts is not None:
         return f"√{source.counts}" + (f" ÷ {rounding.plain(source.time)}" if source.time else "")
-    return "calibration" if source.calibration else ""
+    if source.calibration:
+        return "standard additions" if source.calibration.standard_additions else "calibration"
+    return ""
 
 
 def _row(evaluation: Budget, position: int, line: BudgetLine) -> dict[str, Any]:
@@ -84,6 +86,7 @@ def _row(evaluation: Budget, position: int, line: BudgetLine) -> dict[str, Any]:
         "degrees": _degrees(line.degrees_of_freedom),
         "sensitivity": sensitivity,
         "chart": f"calibration-{position + 1}",
+        "weights": line.calibration and WEIGHTINGS[line.calibration.weights],
         "equation": line.calibration and line_equation(line.calibration),
     }
 
@@ -102,6 +105,13 @@ def _comparison(output: BudgetOutput, found: Simulation) -> list[tuple[str, list
         "First-order budget": (result.value, output.standard or 0, result.low, result.high or 0),
         "Monte Carlo": (found.value, found.standard, found.low, found.high),
     }
+    if found.shortest_low is not None and found.shortest_high is not None:
+        rows["Monte Carlo, shortest interval"] = (
+            found.value,
+            found.standard,
+            found.shortest_low,
+            found.shortest_high,
+        )
     return [(name, [rounding.beside(figure, step) for figure in row]) for name, row in rows.items()]
 
 
@@ -110,6 +120,7 @@ def _context(evaluation: Budget) -> dict[str, Any]:
     rows = [_row(evaluation, position, line) for position, line in enumerate(output.sources)]
     view: dict[str, Any] = {
         "rows": rows,
+        "model": (output.model or "").strip().removeprefix("="),
         "calibrations": [row for row in rows if row["equation"]],
         "counted": sum(line.counted for line in output.sources),
         "degrees": _degrees(output.degrees_of_freedom),

@@ -1,4 +1,4 @@
-// A calibration's line and residuals, redrawn as one types. The figures are the server's; this only scales them.
+// A calibration's curve, residuals and read-back errors, redrawn as one types. The figures are the server's; this only scales them.
 import { element } from "../entry/dom.js";
 
 const [WIDTH, MARGIN, AXIS] = [320, 14, 18];
@@ -18,7 +18,6 @@ function scale(values, from, to) {
 function plot(caption, height, { points, line, ticks, sample, heights }) {
   const x = scale(line.map(([at]) => at), MARGIN, WIDTH - MARGIN);
   const y = scale(heights, height - AXIS - MARGIN / 2, MARGIN / 2);
-  const [[x1, y1], [x2, y2]] = line;
   return element(
     "figure",
     { class: "plot" },
@@ -26,7 +25,7 @@ function plot(caption, height, { points, line, ticks, sample, heights }) {
     shape(
       "svg",
       { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": caption },
-      shape("line", { x1: x(x1), y1: y(y1), x2: x(x2), y2: y(y2) }),
+      shape("polyline", { points: line.map(([across, up]) => `${x(across)},${y(up)}`).join(" ") }),
       points.map(([across, up]) => shape("circle", { cx: x(across), cy: y(up), r: 3 })),
       sample ? shape("path", { class: "sample-mark", d: `M${x(sample[0])} ${y(sample[1]) - 6}l6 6l-6 6l-6 -6z` }) : [],
       ticks.map(([at, text], end) => shape("text", { x: x(at) + (end ? 4 : -4), y: height - 4, "text-anchor": end ? "end" : "start" }, text)),
@@ -34,10 +33,14 @@ function plot(caption, height, { points, line, ticks, sample, heights }) {
   );
 }
 
-export function calibrationPlots({ standards, residuals, line, sample, ticks, equation, scatter }) {
-  const reach = Math.max(...residuals.map(([, residual]) => Math.abs(residual)));
+export function calibrationPlots({ standards, residuals, errors, line, sample, ticks, equation, scatter, accuracy }) {
+  const aboutZero = (caption, points) => {
+    const reach = Math.max(...points.map(([, up]) => Math.abs(up)));
+    return plot(caption, 90, { points, line: line.map(([at]) => [at, 0]), ticks, heights: [-reach, reach] });
+  };
   return [
-    plot(`${equation}. The diamond is the sample.`, 170, { points: standards, line, ticks, sample, heights: [...standards, ...line].map(([, up]) => up) }),
-    plot(`${scatter}. The residuals should form an even band.`, 110, { points: residuals, line: line.map(([at]) => [at, 0]), ticks, heights: [-reach, reach] }),
+    plot(`${equation}. The diamond is the sample.`, 150, { points: standards, line, ticks, sample, heights: [...standards, ...line].map(([, up]) => up) }),
+    aboutZero(scatter, residuals),
+    ...(errors.length ? [aboutZero(accuracy, errors)] : []),
   ];
 }

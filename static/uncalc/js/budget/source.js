@@ -18,8 +18,9 @@ export class SourceCard {
     this.head = element("summary", { id: `series-${key}` });
     [this.figures, this.particulars] = [0, 1].map(() => element("div", { class: "source-boxes" }));
     [this.rows, this.plots, this.notices] = [0, 1, 2].map(() => element("div"));
+    this.offers = element("div", { class: "actions source-offers" });
     const data = element("div", { class: "source-data" }, this.rows, this.plots);
-    this.node = element("details", { class: "source" }, this.head, element("div", { class: "source-body" }, this.figures, data, this.notices, this.particulars));
+    this.node = element("details", { class: "source" }, this.head, element("div", { class: "source-body" }, this.figures, data, this.notices, this.offers, this.particulars));
     this.rows.addEventListener("paste", (event) => this.pasteWithoutHeadings(event), { capture: true });
   }
 
@@ -35,7 +36,9 @@ export class SourceCard {
 
   draw(number, forms) {
     const { store, key } = this;
-    const form = store.formOf({ key, forms });
+    const chosen = store.formOf({ key, forms });
+    // The server's own form for this source may have more boxes, as for weights of one's own.
+    const form = store.layoutOf(key)?.forms.find((each) => each.key === chosen.key) ?? chosen;
     const { name, description } = store.entry.series[key].figures;
     const summary = store.feedback.summaries[key];
     this.title = name?.trim() || `Source ${number}`;
@@ -62,6 +65,13 @@ export class SourceCard {
     this.drawRows(form);
     show(this.plots, summary?.plot ?? null, () => (summary?.plot ? calibrationPlots(summary.plot) : []));
     show(this.notices, summary?.notices ?? [], () => (summary?.notices ?? []).map(({ level, message }) => element("p", { class: `notice ${level}` }, message)));
+    show(this.offers, summary?.offers ?? [], () => (summary?.offers ?? []).map(({ label, figures }) => button(label, () => this.accept(figures))));
+  }
+
+  /** Take up an offer of another fit or weighting, and move to the choice that it changed. */
+  accept(figures) {
+    this.store.change(() => Object.assign(this.store.series(this.key).figures, figures));
+    document.getElementById(boxId(Object.keys(figures)[0], this.key)).focus();
   }
 
   field(box) {
@@ -80,7 +90,7 @@ export class SourceCard {
       element(
         "select",
         { id, class: "form-select form-select-sm", "aria-describedby": `${id}-help`, onchange },
-        forms.map((form) => element("option", { value: form.key, selected: form === chosen }, form.label)),
+        forms.map((form) => element("option", { value: form.key, selected: form.key === chosen.key }, form.label)),
       ),
       element("div", { id: `${id}-help`, class: "form-text" }, chosen.help),
     );
@@ -89,7 +99,7 @@ export class SourceCard {
   /** The grid appears once the server's layout has it. It outlives a renaming, which keeps the cursor. */
   drawRows(form) {
     const layout = form.columns.length > 0 && this.store.feedback.layout.grids.slice(1).find(({ series }) => series[0].key === this.key);
-    const shape = layout && JSON.stringify([form.key, layout.series.length]);
+    const shape = layout && JSON.stringify([form.key, form.columns.length, layout.series.length]);
     if (shape !== this.shape) {
       this.shape = shape;
       this.grid = layout ? new Grid(this.store, layout, { compact: true }) : null;

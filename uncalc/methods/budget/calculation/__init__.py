@@ -1,7 +1,9 @@
 """Bottom-up uncertainty budgets (GUM; JCGM 101; SOP Appendix B)."""
 
+from uncalc.methods.budget.calculation.corrections import CORRECTIONS
 from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetOutput
-from uncalc.methods.budget.calculation.estimation import apply, estimate
+from uncalc.methods.budget.calculation.estimation import apply, default_range, estimate, range_words
+from uncalc.methods.budget.calculation.verdicts import decision_model
 from uncalc.metrology.registry import Method
 
 METHOD = Method(
@@ -15,4 +17,8 @@ METHOD = Method(
     output=BudgetOutput,
     estimate=estimate,
     apply=apply,
+    corrections=CORRECTIONS,
+    decision_model=decision_model,
+    default_range=default_range,
+    range_words=range_words,
 )

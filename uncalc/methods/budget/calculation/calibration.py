@@ -1,170 +1,188 @@
-"""A straight calibration line, a sample read back from it, and checks on its residuals.
+"""A sample read back from its calibration curve, or found by standard additions.
 
-Equation numbers are those of Rasul, Kajal and Khan, Quantifying Uncertainty in Analytical Measurements.
+For an unweighted line, the uncertainty is Equation 6 of Rasul, Kajal and Khan, Quantifying Uncertainty in
+Analytical Measurements.
 """
 
 from __future__ import annotations
 
 import math
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import fdtrc, ndtr
 
 from uncalc.errors import InputError
-from uncalc.methods.budget.calculation.documents import Calibration, CalibrationLine, SourceQuantity
+from uncalc.methods.budget.calculation import weighting
+from uncalc.methods.budget.calculation.curves import POWERS, RESIDUE, Curve, count_levels, fit_curve
+from uncalc.methods.budget.calculation.documents import (
+    BudgetSource,
+    Calibration,
+    CalibrationLine,
+    Correlation,
+    SourceQuantity,
+)
+from uncalc.methods.budget.calculation.residuals import check_residuals
 from uncalc.metrology import statistics
-from uncalc.metrology.documents import Notice, note, warning
-from uncalc.metrology.rounding import percent, plain, significant, with_units
+from uncalc.metrology.qc_series import counted
+from uncalc.metrology.rounding import significant
 
-Floats = NDArray[np.float64]
+_CURVES = {"line": "a line", "through_zero": "a line through zero", "quadratic": "a quadratic"}
+_LEVELS = {1: "a level other than zero", 2: "two or more levels", 3: "three or more levels"}
+# An overflow must be an error, which the evaluation explains, and never a figure.
+_checked = np.errstate(over="raise", divide="raise", invalid="raise", under="ignore")
 
-_RESIDUE = 1e-13
-_CLEAR, _SUGGESTIVE = 0.01, 0.05
-_WEAKEST_SLOPE = 0.15
+
+class ReadBack(NamedTuple):
+    value: float
+    standard: float
+    curve: Curve
+    x0: float
+    response: float
+    """Where on the curve it was read."""
+    reading_weight: float | None
 
 
-def fit(data: Calibration, place: str) -> CalibrationLine:
-    """Fit the line by ordinary least squares (Equations 4, 5 and 7)."""
-    n = len(data.x)
+def _check(data: Calibration, place: str) -> None:
+    n, terms = len(data.x), len(POWERS[data.fit])
+    if n <= terms:
+        message = f"has {counted(n, 'standard')}, and needs at least {terms + 1} for {_CURVES[data.fit]}."
+        raise InputError.at(f"{place}.x", message)
     if len(data.y) != n:
         raise InputError.at(f"{place}.y", f"has {len(data.y)} responses for {n} standards.")
-    if not statistics.standard_deviation(data.x):
-        raise InputError.at(f"{place}.x", "needs standards at two or more levels to draw a line through.")
-    x, y = np.array(data.x), np.array(data.y)
-    x_mean, y_mean = statistics.mean(data.x), statistics.mean(data.y)
-    dx, dy = x - x_mean, y - y_mean
-    sxx = math.fsum(dx * dx)
-    slope = math.fsum(dx * dy) / sxx
-    lowest, highest = min(data.x), max(data.x)
-    residue = _RESIDUE * float(np.abs(y).max())
-    if abs(slope) * (highest - lowest) <= residue:
+    if count_levels(np.array(data.x), data.fit) < terms:
+        raise InputError.at(f"{place}.x", f"needs standards at {_LEVELS[terms]} for {_CURVES[data.fit]}.")
+    if not data.standard_additions:
+        if data.readings is None:
+            raise InputError.at(f"{place}.readings", "is missing.")
+    elif data.readings is not None:
+        message = "does not go with standard additions. The sample's own response is that with 0 added."
+        raise InputError.at(f"{place}.readings", message)
+    elif data.fit != "line" or data.weights != "none":
+        key = "weights" if data.fit == "line" else "fit"
+        raise InputError.at(
+            f"{place}.{key}", "does not go with standard additions, which take an unweighted line."
+        )
+
+
+def _curve(data: Calibration, place: str) -> Curve:
+    """Return the fitted curve. Raises InputError unless each response has one reading on it."""
+    _check(data, place)
+    x, y = np.array(data.x, dtype=float), np.array(data.y, dtype=float)
+    curve = fit_curve(x, y, weighting.standards_weights(data, place), data.fit)
+    slopes = [curve.at(end, 1) for end in (min(data.x), max(data.x))]
+    if max(map(abs, slopes)) * curve.scale <= RESIDUE * np.abs(y).max():
+        message = "does not change with the standards: the slope is zero, so nothing can be read back."
+        raise InputError.at(f"{place}.y", message)
+    if min(slopes) <= 0 <= max(slopes):
+        turn = significant(min(data.x) - slopes[0] / curve.at(0, 2), 3)
         raise InputError.at(
             f"{place}.y",
-            "does not change with the standards: the slope is zero, so nothing can be read back.",
+            f"gives a curve that turns at {turn}, within the standards, so one response has two readings. "
+            "Leave out the standards beyond that.",
         )
-    residuals = dy - slope * dx
-    if np.abs(residuals).max() <= residue:
-        residuals[:] = 0
-    squares = math.fsum(residuals * residuals)
-    sd = math.sqrt(squares / (n - 2))
-    curvature_p, scatter_p = _residual_tests(dx / math.sqrt(sxx), residuals / sd) if sd else (None, None)
+    return curve
+
+
+@_checked
+def read_back(data: Calibration, place: str) -> ReadBack:
+    """Return the sample's value, whose standard uncertainty is √(s²/(m·w0) + gᵀCg) / |f′(x0)|.
+
+    Standard additions read the line back at a response of zero, which is exact, and change the sign.
+    """
+    curve = _curve(data, place)
+    response = statistics.mean(data.readings) if data.readings else 0.0
+    if (x0 := curve.solve(response)) is None:
+        raise InputError.at(
+            f"{place}.readings",
+            f"has a mean of {significant(response, 4)}, which the curve never reaches. Dilute the sample, or "
+            "extend the calibration.",
+        )
+    weight, scatter = None, 0.0
+    if data.readings:
+        weight = data.reading_weight or float(weighting.weights_at(data, np.array([x0]), place)[0])
+        scatter = curve.sd / math.sqrt(len(data.readings) * weight)
+    standard = math.hypot(scatter, curve.standard(x0)) / abs(curve.at(x0, 1))
+    return ReadBack(-x0 + 0.0 if data.standard_additions else x0, standard, curve, x0, response, weight)
+
+
+@_checked
+def describe(data: Calibration, found: ReadBack) -> CalibrationLine:
+    """Return the curve's coefficients, and the checks on it."""
+    _, _, curve, x0, response, weight = found
+    tests = check_residuals(curve)
+    suggestion = weighting.suggest_weights(data, curve, tests)
+    errors, standard_error = _relative_errors(data, curve)
+    has_intercept, is_quadratic = data.fit != "through_zero", data.fit == "quadratic"
     return CalibrationLine(
-        n=n,
-        slope=slope,
-        slope_standard=sd / math.sqrt(sxx),
-        intercept=y_mean - slope * x_mean,
-        intercept_standard=sd * math.sqrt(1 / n + x_mean**2 / sxx),
-        residual_sd=sd,
-        r_squared=1 - squares / math.fsum(dy * dy),
-        residuals=residuals.tolist(),
-        lowest=lowest,
-        highest=highest,
-        response=statistics.mean(data.readings),
-        read_back=[x_mean + (reading - y_mean) / slope for reading in data.readings],
-        curvature_p=curvature_p,
-        scatter_p=scatter_p,
+        n=len(data.x),
+        fit=data.fit,
+        weights=data.weights if isinstance(data.weights, str) else "given",
+        standard_additions=data.standard_additions,
+        slope=curve.at(0, 1),
+        slope_standard=curve.standard(0, 1),
+        intercept=curve.at(0) if has_intercept else None,
+        intercept_standard=curve.standard(0) if has_intercept else None,
+        quadratic=curve.at(0, 2) / 2 if is_quadratic else None,
+        quadratic_standard=curve.standard(0, 2) / 2 if is_quadratic else None,
+        residual_sd=curve.sd,
+        r_squared=curve.r_squared,
+        residuals=curve.residuals.tolist(),
+        weighted_residuals=None if data.weights == "none" else curve.weighted_residuals.tolist(),
+        relative_errors=errors,
+        relative_standard_error=standard_error,
+        lowest=min(data.x),
+        highest=max(data.x),
+        response=response,
+        read_back=[curve.solve(reading) for reading in data.readings or []],
+        reading_weight=weight,
+        local_slope=curve.at(x0, 1),
+        slope_relative=100 * curve.standard(x0, 1) / abs(curve.at(x0, 1)),
+        curvature_p=tests.curvature_p,
+        scatter_p=tests.scatter_p,
+        intercept_p=tests.intercept_p,
+        suggested_weights=suggestion.weights if suggestion else None,
+        suggested_odds=suggestion.odds if suggestion else None,
     )
 
 
-def read_back(data: Calibration, line: CalibrationLine) -> tuple[float, float]:
-    """Return the sample's value and its standard uncertainty (Equation 6)."""
-    offset = (line.response - statistics.mean(data.y)) / line.slope
-    scatter = line.residual_sd * math.sqrt(1 / len(data.readings) + 1 / line.n)
-    standard = math.hypot(scatter, offset * line.slope_standard) / abs(line.slope)
-    return statistics.mean(data.x) + offset, standard
+def _relative_errors(data: Calibration, curve: Curve) -> tuple[list[float | None], float | None]:
+    """Return how far off each standard reads back, in percent, and their relative standard error."""
+    errors = [
+        100 * (found - x) / x if x and (found := curve.solve(y)) is not None else None
+        for x, y in zip(data.x, data.y, strict=True)
+    ]
+    known = [error for error in errors if error is not None]
+    degrees = len(known) - len(POWERS[data.fit])
+    is_complete = len(known) == sum(x != 0 for x in data.x)
+    return errors, math.hypot(*known) / math.sqrt(degrees) if is_complete and degrees > 0 else None
 
 
-def _residual_tests(x: Floats, residuals: Floats) -> tuple[float | None, float | None]:
-    """Return the p values of curvature and of growing scatter. `x` is centred and of unit length.
+def curve_identity(data: Calibration) -> object:
+    """Return what is equal for calibrations that are one curve, in whatever order its standards are."""
+    weights = data.weights if isinstance(data.weights, list) else [data.weights] * len(data.x)
+    return data.fit, tuple(sorted(zip(data.x, data.y, weights, strict=True)))
 
-    Curvature is Mandel's test: F for a quadratic term. Where it is found, scatter is judged about the curve.
+
+@_checked
+def shared_curves(sources: list[BudgetSource], found: list[SourceQuantity]) -> list[Correlation]:
+    """Return the correlation of each pair read from one curve.
+
+    Their covariance is g₁ᵀCg₂ / (f′(x₁) f′(x₂)).
     """
-    n = len(x)
-    leverage = 1 / n + x * x
-    bend = x * x - 1 / n - x * float(x @ (x * x))
-    curvature_p = None
-    if n > 3 and (length := math.sqrt(bend @ bend)) > 1e-9:
-        bend /= length
-        explained = float(bend @ residuals)
-        about_curve = residuals - explained * bend
-        left = float(about_curve @ about_curve)
-        if left < 1e-18:
-            return 0.0, None
-        curvature_p = float(fdtrc(1, n - 3, explained**2 * (n - 3) / left))
-        if curvature_p < _CLEAR:
-            residuals, leverage = about_curve, leverage + bend * bend
-    by_replicates = _replicates_test(x, residuals)
-    return curvature_p, _trend_test(x, residuals, leverage) if by_replicates is None else by_replicates
-
-
-def _replicates_test(x: Floats, residuals: Floats) -> float | None:
-    """Return one-sided F for the replicates' pooled variance at the upper half of the levels over the lower
-    half.
-    """
-    _, level, sizes = np.unique(x, return_inverse=True, return_counts=True)
-    within = residuals - (np.bincount(level, residuals) / sizes)[level]
-    squares, half = np.bincount(level, within * within), len(sizes) // 2
-    low_degrees, high_degrees = int((sizes[:half] - 1).sum()), int((sizes[-half:] - 1).sum())
-    low, high = float(squares[:half].sum()), float(squares[-half:].sum())
-    if min(low_degrees, high_degrees) < 2 or low < 1e-18:
-        return None
-    return float(fdtrc(high_degrees, low_degrees, (high / high_degrees) / (low / low_degrees)))
-
-
-def _trend_test(x: Floats, residuals: Floats, leverage: Floats) -> float | None:
-    """Return one-sided score test (Breusch and Pagan) for squared residuals that rise with the standards'
-    rank.
-    """
-    free = leverage < 1 - 1e-9
-    if free.sum() < 6:
-        return None
-    squares = residuals[free] ** 2 / (1 - leverage[free])
-    rank = np.unique(x[free], return_inverse=True)[1].astype(float)
-    rank -= rank.mean()
-    if not rank.any():
-        return None
-    return float(ndtr(-(rank @ squares) / squares.mean() / math.sqrt(2 * (rank @ rank))))
-
-
-def notices(source: SourceQuantity, line: CalibrationLine) -> list[Notice]:
-    raised = []
-    name, slack = f"“{source.name}”", 1e-9 * (line.highest - line.lowest)
-    span = with_units(f"{plain(line.lowest)} to {plain(line.highest)}", source.units)
-
-    def outside(value: float) -> bool:
-        return not line.lowest - slack <= value <= line.highest + slack
-
-    if outside(source.value):
-        message = (
-            f"{name} reads back as {significant(source.value, 4)}, outside the calibrated range of {span}. "
-            "The line is not known to hold there. Dilute the sample or extend the calibration."
-        )
-        raised.append(warning("outside_calibration", message))
-    elif count := sum(map(outside, line.read_back)):
-        message = f"The calibrated range of {name}, {span}, holds the mean reading but not {count} of them."
-        raised.append(note("outside_calibration", message))
-    if line.curvature_p is not None and line.curvature_p < _CLEAR:
-        message = (
-            f"The residuals of {name} show curvature ({_p(line.curvature_p)}). A straight line then reads "
-            "high in one part of the range and low in another. Narrow the range, or show that this is small "
-            "enough for the purpose."
-        )
-        raised.append(warning("curvature", message))
-    if line.scatter_p is not None and line.scatter_p < _SUGGESTIVE:
-        message = (
-            f"The scatter of {name} grows with the standards' level ({_p(line.scatter_p)}). An unweighted "
-            "line then overstates the uncertainty of low results and understates that of high ones."
-        )
-        raised.append((warning if line.scatter_p < _CLEAR else note)("growing_scatter", message))
-    if (relative := line.slope_standard / abs(line.slope)) > _WEAKEST_SLOPE:
-        message = (
-            f"The slope of {name} is itself uncertain by {percent(100 * relative)} %, too much for the "
-            "uncertainty read back to be trusted. Check the standards, or add more."
-        )
-        raised.append(warning("weak_calibration", message))
-    return raised
-
-
-def _p(probability: float) -> str:
-    return "p < 0.001" if probability < 0.001 else f"p = {significant(probability)}"
+    families: dict[object, list[tuple[Calibration, SourceQuantity]]] = {}
+    for source, quantity in zip(sources, found, strict=True):
+        if source.calibration and quantity.standard:
+            families.setdefault(curve_identity(source.calibration), []).append((source.calibration, quantity))
+    correlations = []
+    for family in (each for each in families.values() if len(each) > 1):
+        curve, parts = _curve(family[0][0], ""), {}
+        for data, quantity in family:
+            sign = -1 if data.standard_additions else 1
+            x0 = sign * quantity.value
+            parts[quantity.name] = sign * curve.errors(x0) / curve.at(x0, 1) / quantity.standard
+        correlations += [
+            Correlation(between=(one, other), r=float(np.clip(parts[one] @ parts[other], -1, 1)))
+            for one, other in combinations(parts, 2)
+        ]
+    return correlations

@@ -17,6 +17,7 @@ Matrix = NDArray[np.float64]
 
 _RESIDUE = 1e-14
 _ZERO_EIGENVALUE = 1e-11
+_LINK = 1e-100
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,17 @@ class CorrelatedGroup:
         return root
 
 
-def matrix_of(correlations: list[Correlation], names: list[str]) -> Matrix:
-    """Return the correlation matrix.
+def matrix_of(correlations: list[Correlation], names: list[str], found: list[Correlation]) -> Matrix:
+    """Return the matrix of the stated correlations, and of those `found` for pairs with none stated.
 
     Raises InputError unless some set of quantities could have these correlations.
     """
     positions = {name: position for position, name in enumerate(names)}
     matrix, problems, seen = np.identity(len(names)), [], set()
+    for correlation in found:
+        one, other = (positions[name] for name in correlation.between)
+        # Such sources share their degrees of freedom, so even an r of zero must link them.
+        matrix[one, other] = matrix[other, one] = correlation.r or _LINK
     for number, correlation in enumerate(correlations):
         place, (first, second) = f"correlations.{number}.between", correlation.between
         if unknown := [name for name in (first, second) if name not in positions]:

@@ -20,9 +20,13 @@ from uncalc.metrology.documents import (
 )
 
 Shape = Literal["normal", "triangular", "rectangular", "u-shaped"]
-Distribution = Literal["normal", "triangular", "rectangular", "u-shaped", "student"]
+Distribution = Literal["normal", "triangular", "rectangular", "u-shaped", "lognormal", "student"]
+Fit = Literal["line", "through_zero", "quadratic"]
+Weighting = Literal["none", "1/x", "1/x^2", "1/s^2"]
 Kind = Literal["standard", "tolerance", "expanded", "readings", "counts", "calibration"]
 EvaluationType = Literal["A", "B"]
+
+Flag = Annotated[bool, Field(strict=True)]
 
 _PAIRS_OF_SOURCES = limits.BUDGET_SOURCES * (limits.BUDGET_SOURCES - 1) // 2
 
@@ -30,9 +34,15 @@ _PAIRS_OF_SOURCES = limits.BUDGET_SOURCES * (limits.BUDGET_SOURCES - 1) // 2
 class Calibration(Document):
     """The standards' values `x`, their responses `y`, and the sample's responses."""
 
-    x: Annotated[Numbers, Field(min_length=3)]
-    y: Annotated[Numbers, Field(min_length=3)]
-    readings: Annotated[Numbers, Field(min_length=1)]
+    x: Numbers
+    y: Numbers
+    readings: Annotated[Numbers, Field(min_length=1)] | None = None
+    fit: Fit = "line"
+    weights: Weighting | Annotated[list[Positive], Field(max_length=limits.SERIES_POINTS)] = "none"
+    reading_weight: Positive | None = None
+    """The weight of one of the sample's readings, where the standards' weights are a list."""
+    standard_additions: Flag = False
+    """Whether `x` holds amounts added to the sample itself, which then has no `readings`."""
 
 
 class BudgetSource(Document):
@@ -51,7 +61,7 @@ class BudgetSource(Document):
     value: Number | None = None
     standard: NonNegative | None = None
     half_width: NonNegative | None = None
-    distribution: Shape | None = None
+    distribution: Literal[Shape, "lognormal"] | None = None
     expanded: NonNegative | None = None
     coverage_factor: Positive | None = None
     readings: Annotated[Numbers, Field(min_length=2)] | None = None
@@ -76,30 +86,56 @@ class BudgetInput(InputWithCoverage):
     sources: Annotated[list[BudgetSource], Field(min_length=1, max_length=limits.BUDGET_SOURCES)]
     correlations: Annotated[list[Correlation], Field(max_length=_PAIRS_OF_SOURCES)] = []
     monte_carlo: MonteCarlo | None = None
+    convert_units: Flag = False
 
 
 class CalibrationLine(Document):
-    """y = intercept + slope·x by ordinary least squares, and the sample read back from it."""
+    """y = intercept + slope·x + quadratic·x² by least squares, and the sample read back from it.
+
+    A coefficient that is not fitted is None.
+    """
 
     n: int
+    fit: Fit = "line"
+    weights: Literal[Weighting, "given"] = "none"
+    standard_additions: bool = False
     slope: float
     slope_standard: float
-    intercept: float
-    intercept_standard: float
+    intercept: float | None
+    intercept_standard: float | None
+    quadratic: float | None = None
+    quadratic_standard: float | None = None
     residual_sd: float
+    """For a weight of 1."""
     r_squared: float
     residuals: list[float]
-    """Response less line, in the order of the standards."""
+    """Response less curve, in the order of the standards."""
+    weighted_residuals: list[float] | None = None
+    """Each times the root of its weight. None without weights."""
+    relative_errors: list[float | None] = []
+    """How far off each standard reads back, in percent. None at zero, or where it cannot be read back."""
+    relative_standard_error: float | None = None
     lowest: float
     highest: float
     response: float
     """The mean of the sample's readings."""
-    read_back: list[float]
-    """Each of the sample's readings, in the units of x."""
+    read_back: list[float | None]
+    """Each of the sample's readings, in the units of x. None for one that the curve never reaches."""
+    reading_weight: float | None = None
+    local_slope: float | None = None
+    """Where the sample was read."""
+    slope_relative: float | None = None
+    """The local slope's standard uncertainty, in percent."""
     curvature_p: float | None
     """How often a straight line would look this curved by chance. None with too few standards to say."""
     scatter_p: float | None
     """How often even scatter would seem to grow this much by chance. None with too few to say."""
+    intercept_p: float | None = None
+    """Through zero: how often a free intercept would be this far from zero by chance."""
+    suggested_weights: Weighting | None = None
+    """A weighting that suits the standards' scatter clearly better than the one used."""
+    suggested_odds: float | None = None
+    """How many times likelier the responses are under it."""
 
 
 class SourceQuantity(Document):
@@ -153,6 +189,11 @@ class Simulation(Document):
     standard: float
     low: float
     high: float
+    shortest_low: float | None = None
+    shortest_high: float | None = None
+    """The ends of the shortest interval that holds the same share of the trials."""
+    quantiles: list[float] | None = None
+    """The trials at `intervals.NORMAL_SCORES`, by which a limit is judged. None where the intervals agree."""
     agrees: bool
     """Whether each end is within a tenth of `expanded` of the first-order interval's."""
     histogram: Histogram | None
@@ -161,6 +202,7 @@ class Simulation(Document):
 
 class BudgetOutput(Output):
     model: str | None
+    units_converted: bool = False
     sources: list[BudgetLine]
     relative_standard: float | None
     """In percent. None where an equation's value is zero."""
@@ -168,3 +210,5 @@ class BudgetOutput(Output):
     correlation_share: float | None
     """What correlations add to the variance, in percent of it, so that all the shares sum to 100."""
     monte_carlo: Simulation | None
+    shared_curves: list[Correlation] = []
+    """The correlations of sources that were read from one calibration curve."""

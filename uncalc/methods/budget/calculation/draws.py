@@ -7,6 +7,7 @@ Any change to what is drawn, or in what order, makes earlier reports fail verifi
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -58,10 +59,19 @@ class Sampler:
             if source.distribution in _BOUNDED:
                 drawn[source.name] = _bounded(source, erf(normal / np.sqrt(2)))
                 continue
+            if source.distribution == "lognormal":
+                drawn[source.name] = _lognormal(source, normal)
+                continue
             if source.distribution == "student" and source.degrees_of_freedom:
                 normal *= scales[source.degrees_of_freedom]
             drawn[source.name] = source.value + source.standard * normal
         return drawn
+
+
+def _lognormal(source: SourceQuantity, normal: Floats) -> Floats:
+    """Return draws whose mean is the source's value, and whose standard deviation is its uncertainty."""
+    variance = math.log1p((source.standard / source.value) ** 2)
+    return source.value * np.exp(math.sqrt(variance) * normal - variance / 2)
 
 
 def _bounded(source: SourceQuantity, uniform: Floats) -> Floats:

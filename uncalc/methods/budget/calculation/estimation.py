@@ -3,14 +3,30 @@
 from __future__ import annotations
 
 from uncalc.errors import InputError
-from uncalc.methods.budget.calculation import correlations, monte_carlo, sources
+from uncalc.methods.budget.calculation import calibration, correlations, monte_carlo, sources
 from uncalc.methods.budget.calculation.correlations import CorrelatedGroup, quoted
-from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetLine, BudgetOutput, SourceQuantity
+from uncalc.methods.budget.calculation.dimensions import is_converted
+from uncalc.methods.budget.calculation.documents import (
+    BudgetInput,
+    BudgetLine,
+    BudgetOutput,
+    Correlation,
+    SourceQuantity,
+)
 from uncalc.methods.budget.calculation.measurand import Measurand, from_equation, from_factors
-from uncalc.metrology import statistics
-from uncalc.metrology.documents import AppliedResult, Interval, Notice, note, warning
-from uncalc.metrology.intervals import absolute_interval, no_scatter, relative_interval, zero_result
+from uncalc.metrology import applicability, statistics
+from uncalc.metrology.documents import AppliedResult, Interval, Notice, Range, note, warning
+from uncalc.metrology.intervals import (
+    absolute_interval,
+    no_scatter,
+    relative_interval,
+    without_residue,
+    zero_result,
+)
 from uncalc.metrology.rounding import beside, fixed, plain
+
+# In percent. From here a lognormal source moves the interval's ends by over a tenth of its half-width.
+_SKEWED_FROM = 15
 
 
 def estimate(given: BudgetInput) -> BudgetOutput:
@@ -18,7 +34,8 @@ def estimate(given: BudgetInput) -> BudgetOutput:
     measurand = (
         from_factors(given, found) if given.model is None else from_equation(given.model, given, found)
     )
-    matrix = correlations.matrix_of(given.correlations, [source.name for source in found])
+    shared = calibration.shared_curves(given.sources, found)
+    matrix = correlations.matrix_of(given.correlations, [source.name for source in found], shared)
     linked = correlations.groups(matrix, [position for position, term in enumerate(measurand.terms) if term])
     combined, degrees = correlations.combine(linked, measurand.terms, found)
     k = statistics.coverage_factor(given.coverage_factor, given.confidence, degrees)
@@ -41,15 +58,22 @@ def estimate(given: BudgetInput) -> BudgetOutput:
         units=given.units,
         result=(result := _interval(measurand.value, k * standard, given.units)),
         model=given.model,
+        units_converted=is_converted(given, measurand.counted),
         sources=lines,
         relative_standard=relative,
         relative_expanded=None if relative is None else k * relative,
         correlation_share=100 - sum(line.share or 0 for line in lines) if correlated else None,
         monte_carlo=None,
+        shared_curves=shared,
     )
     if given.model is not None and given.result is not None:
         _insist_on_own(result, given.result)
-    notices = [*_source_notices(given, lines), *_coverage_notices(given, found, linked, k, degrees)]
+    notices = [
+        *measurand.notices,
+        *_source_notices(given, lines),
+        *_coverage_notices(given, found, linked, k, degrees),
+        *_about_shared_curves(given, shared, lines),
+    ]
     if not standard:
         notices.append(zero_result() if combined else _no_uncertainty(lines))
     if given.monte_carlo:
@@ -86,6 +110,25 @@ def apply(given: BudgetInput, output: BudgetOutput, value: float) -> AppliedResu
         )
         notices.append(note("level_dependent", message))
     return AppliedResult(result=result, notices=notices)
+
+
+def default_range(given: BudgetInput, output: BudgetOutput) -> Range | None:
+    """Return the results that a budget may hold for.
+
+    The relative uncertainty of a count depends on its size, so one with counts stays near its own result.
+    """
+    assert output.result is not None
+    if any(line.counted and line.kind == "counts" for line in output.sources):
+        low, high = sorted(output.result.value * applicability.MAX_MULTIPLE**power for power in (-1, 1))
+        return Range(low=without_residue(low), high=without_residue(high))
+    return None if output.model else applicability.default_range(given, None, "relative", "relative")
+
+
+def range_words(output: BudgetOutput) -> str:
+    """Return the range in words, where the absolute basis would have it read as any level."""
+    if output.model is not None:
+        return "its own result only"
+    return "" if output.applies_to else "results above the quantitation limit"
 
 
 def _interval(value: float, expanded: float, units: str | None) -> Interval:
@@ -145,6 +188,42 @@ def _source_notices(given: BudgetInput, lines: list[BudgetLine]) -> list[Notice]
             "Carlo takes in."
         )
         raised.append((note if given.monte_carlo else warning)("zero_sensitivity", message))
+    skewed = [
+        line.name
+        for line in lines
+        if line.counted and line.distribution == "lognormal" and (line.relative_standard or 0) > _SKEWED_FROM
+    ]
+    if skewed and not given.monte_carlo:
+        message = (
+            f"The lognormal distribution of {quoted(skewed)} is skewed, which a first-order interval cannot "
+            "show. Run the Monte Carlo check."
+        )
+        raised.append(warning("skewed_source", message))
+    return raised
+
+
+def _about_shared_curves(
+    given: BudgetInput, shared: list[Correlation], lines: list[BudgetLine]
+) -> list[Notice]:
+    counted = [line.name for line in lines if line.counted]
+    stated = {frozenset(each.between) for each in given.correlations}
+    pairs = [each for each in shared if set(each.between) <= set(counted)]
+    raised = [
+        warning(
+            "correlation_overridden",
+            f"{quoted(list(each.between))} were read from one calibration curve, which correlates them by "
+            f"{fixed(each.r, 2)}. The correlation that you stated is used instead. Remove it to use the "
+            "curve's.",
+        )
+        for each in pairs
+        if frozenset(each.between) in stated
+    ]
+    if names := {name for each in pairs if frozenset(each.between) not in stated for name in each.between}:
+        message = (
+            f"{quoted([name for name in counted if name in names])} were read from a curve that they share, "
+            "so they share its errors and its degrees of freedom. The budget allows for that."
+        )
+        raised.append(note("shared_curve", message))
     return raised
 
 
@@ -164,9 +243,11 @@ def _coverage_notices(
             f"and not {fixed(k, 2)}."
         )
         raised.append(warning("few_degrees_of_freedom", message))
+    stated = {name for each in given.correlations for name in each.between}
     for group in linked:
         within = correlations.degrees_within(group, found)
-        if len(group.members) > 1 and within != {None}:
+        is_stated = any(found[member].name in stated for member in group.members)
+        if len(group.members) > 1 and is_stated and within != {None}:
             message = (
                 f"{quoted([found[member].name for member in group.members])} are correlated, so they count "
                 f"as one term with {plain(min(filter(None, within)))} degrees of freedom. That is exact "

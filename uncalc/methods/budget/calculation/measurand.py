@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,11 @@ import numpy as np
 
 from uncalc.errors import InputError, Problem
 from uncalc.methods.budget.calculation.derivatives import linearise
+from uncalc.methods.budget.calculation.dimensions import with_units
 from uncalc.methods.budget.calculation.documents import BudgetInput, SourceQuantity
 from uncalc.methods.budget.calculation.parser import Equation, parse
+from uncalc.metrology.documents import Notice, warning
+from uncalc.quantities.units import has_true_zero
 
 _OVER_TRIALS: dict[str, np.ufunc] = {
     "+": np.add,
@@ -45,6 +48,7 @@ class Measurand:
     """1 for an equation. For a product it is the result, so that the terms hold for any result."""
     over_trials: Callable[[Mapping[str, Any]], Any]
     """The result for arrays of the counted sources' values. Not finite where it is undefined."""
+    notices: list[Notice]
 
 
 def from_equation(text: str, given: BudgetInput, sources: list[SourceQuantity]) -> Measurand:
@@ -61,6 +65,7 @@ def from_equation(text: str, given: BudgetInput, sources: list[SourceQuantity]) 
             problems.append(Problem(place, message))
     if problems:
         raise InputError(problems)
+    equation, notices = with_units(equation, given, sources)
     value, slopes = linearise(equation, values, {source.name for source in sources if source.standard})
     derivatives = [slopes.get(source.name, 0.0) for source in sources]
     return Measurand(
@@ -73,6 +78,7 @@ def from_equation(text: str, given: BudgetInput, sources: list[SourceQuantity]) 
         ],
         scale=1.0,
         over_trials=lambda drawn: _run(equation, drawn),
+        notices=notices,
     )
 
 
@@ -127,4 +133,17 @@ def from_factors(given: BudgetInput, sources: list[SourceQuantity]) -> Measurand
         terms=[power * source.standard / source.value if power else 0.0 for source, power in factors],
         scale=abs(given.result),
         over_trials=over_trials,
+        notices=list(_without_true_zero(given, [source for source, power in factors if power])),
     )
+
+
+def _without_true_zero(given: BudgetInput, factors: list[SourceQuantity]) -> Iterator[Notice]:
+    """Yield a warning for each factor, or result, of which a percentage means nothing."""
+    scales = [(f"“{source.name}”", source.units) for source in factors if source.standard]
+    for name, units in [*scales, ("The result", given.units)]:
+        if units and not has_true_zero(units):
+            yield warning(
+                "not_a_ratio_scale",
+                f"{name} is in {units}, a scale with no true zero, so its relative uncertainty means "
+                "nothing. Write an equation that says how it bears on the result.",
+            )

@@ -9,6 +9,7 @@ import numpy as np
 
 from uncalc import limits
 from uncalc.errors import InputError
+from uncalc.methods.budget.calculation import intervals
 from uncalc.methods.budget.calculation.correlations import CorrelatedGroup, quoted
 from uncalc.methods.budget.calculation.documents import Histogram, MonteCarlo, Simulation, SourceQuantity
 from uncalc.methods.budget.calculation.draws import Floats, Sampler
@@ -39,10 +40,12 @@ def simulate(
     with np.errstate(all="ignore"):
         results = _trials(plan, measurand, sources, linked)
         mean = float(results.mean())
-        low, high = _equal_tails(results, confidence)
+        low, high = intervals.equal_tails(results, confidence)
         first_low, first_high = measurand.value - expanded, measurand.value + expanded
         residue = _RESIDUE * abs(measurand.value)
         scattered = high - low > residue
+        agrees = max(abs(low - first_low), abs(high - first_high)) <= expanded / 10 + residue
+        shortest_low, shortest_high = intervals.shortest(results, confidence)
         return Simulation(
             trials=plan.trials,
             seed=plan.seed,
@@ -51,7 +54,10 @@ def simulate(
             standard=_standard_deviation(results, mean) if scattered else 0.0,
             low=low,
             high=high,
-            agrees=max(abs(low - first_low), abs(high - first_high)) <= expanded / 10 + residue,
+            shortest_low=shortest_low,
+            shortest_high=shortest_high,
+            quantiles=None if agrees else intervals.quantiles(results),
+            agrees=agrees,
             histogram=_histogram(results, min(low, first_low), max(high, first_high)) if scattered else None,
         )
 
@@ -85,23 +91,13 @@ def _trials(
     return results[:kept]
 
 
-def _equal_tails(results: Floats, confidence: float) -> tuple[float, float]:
-    """Return the probabilistically symmetric coverage interval (JCGM 101, 7.7.2). It reorders the results."""
-    inside = min(int(confidence * len(results) / 100 + 0.5), len(results) - 1)
-    first = (len(results) - inside + 1) // 2 - 1
-    results.partition([first, first + inside])
-    return float(results[first]), float(results[first + inside])
-
-
 def _standard_deviation(results: Floats, mean: float) -> float:
     batches = (results[start : start + BATCH] - mean for start in range(0, len(results), BATCH))
     return math.sqrt(math.fsum(np.square(batch).sum() for batch in batches) / (len(results) - 1))
 
 
 def _histogram(results: Floats, low: float, high: float) -> Histogram:
-    """Return the trials' histogram over both intervals and a margin, so that a few far trials do not squeeze
-    it.
-    """
+    """Return the trials' histogram. It spans both intervals and a margin, so far trials cannot squeeze it."""
     margin = 0.4 * (high - low)
     low, high = low - margin, high + margin
     if not math.isfinite(high - low):

@@ -3,14 +3,16 @@
 sum     = product {("+" | "-") product}
 product = power {("*" | "/") power}
 power   = {sign} atom {("^" | "**") {sign} atom}     powers group to the right, and bind before a sign
-atom    = number | name | function "(" sum ")" | "(" sum ")"
+atom    = "√" atom | primary [superscript]
+primary = number | name | function "(" sum ")" | "(" sum ")"
 """
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection
+import unicodedata
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -21,8 +23,11 @@ from uncalc.errors import InputError
 FUNCTIONS = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "abs")
 
 NAME = re.compile(r"[^\W\d]\w*")
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(f"{_RAISED}⁻", "0123456789-")
 _TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})|(?P<sign>\*\*|\S)"
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<superscript>⁻?[{_RAISED}]+)|(?P<name>[^\W\d][^\W{_RAISED}]*)|(?P<sign>\*\*|\S)"
 )
 # As word processors write them.
 _SIGNS = {"**": "^", "×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "–": "-"}
@@ -30,7 +35,7 @@ _HINTS = {
     ".": "A point belongs only inside a number; names have no attributes.",
     ",": "Write decimals with a point and no thousands separators. Each function takes one argument.",
     "=": "Write only the right-hand side.",
-    "%": "Write a percentage as a fraction, such as 0.05.",
+    "%": "Drop the % sign: put % in the result's units, and write a share such as 5 % as 0.05.",
     "[": "Use round brackets.",
     "{": "Use round brackets.",
 }
@@ -80,15 +85,30 @@ def parse(text: str, names: Collection[str]) -> Equation:
     return _Parser(text, names).equation()
 
 
+def _folded(name: str) -> str:
+    """Return a name with one code for each letter: the micro sign and Greek mu look the same."""
+    return unicodedata.normalize("NFC", name).replace("\N{MICRO SIGN}", "\N{GREEK SMALL LETTER MU}")
+
+
+def _tokens(text: str, names: Collection[str]) -> Iterator[EquationToken]:
+    """Yield the tokens. A superscript is a power, unless it is part of a source's name."""
+    position = 0
+    while match := _TOKEN.search(text, position):
+        if (word := NAME.match(text, match.start())) and word[0] in names:
+            token, position = EquationToken("name", word[0], match.start()), word.end()
+        else:
+            token = EquationToken(str(match.lastgroup), _SIGNS.get(match[0], match[0]), match.start())
+            position = match.end()
+        yield token
+
+
 class _Parser:
     def __init__(self, text: str, names: Collection[str]) -> None:
         self.text, self.names = text, names
         self.steps: list[Instruction] = []
-        self.ahead = [EquationToken("end", "", len(text.rstrip()))]
-        for match in reversed(list(_TOKEN.finditer(text))):
-            self.ahead.append(
-                EquationToken(str(match.lastgroup), _SIGNS.get(match[0], match[0]), match.start())
-            )
+        self.spellings = {_folded(name): name for name in names} | {name: name for name in names}
+        self.ahead = [EquationToken("end", "", len(text.rstrip())), *reversed(list(_tokens(text, names)))]
+        self.take("=")  # As a spreadsheet's formula starts.
         if equals := next((token for token in self.ahead if token.text == "="), None):
             raise self.unexpected(equals, "")
 
@@ -129,26 +149,46 @@ class _Parser:
         self.steps.extend(reversed(waiting))
 
     def atom(self, level: int) -> None:
+        if root := self.take("√"):
+            self.check_level(level + 1, root)
+            self.atom(level + 1)
+            self.steps.append(Instruction("sqrt", root.position))
+            return
+        self.primary(level)
+        if self.ahead[-1].kind == "superscript":
+            self.number(power := self.ahead.pop())
+            self.steps.append(Instruction("^", power.position))
+
+    def number(self, token: EquationToken) -> None:
+        if math.isinf(number := float(token.text.translate(_LOWERED))):
+            raise self.error(token, "This number is too large to calculate with.")
+        self.steps.append(Instruction("number", token.position, number))
+
+    def primary(self, level: int) -> None:
         token = self.ahead.pop()
         if token.kind == "number":
-            if math.isinf(number := float(token.text)):
-                raise self.error(token, "This number is too large to calculate with.")
-            self.steps.append(Instruction("number", token.position, number))
+            self.number(token)
         elif token.text == "(":
             self.bracket(token, level)
         elif token.kind != "name":
             raise self.unexpected(token, "A number, a name or an opening bracket is missing here.")
-        elif token.text in FUNCTIONS and (opening := self.take("(")):
+        elif token.text.lower() in FUNCTIONS and (opening := self.take("(")):
             self.bracket(opening, level)
-            self.steps.append(Instruction(token.text, token.position))
-        elif token.text == "pi":
-            if "pi" in self.names:
+            self.steps.append(Instruction(token.text.lower(), token.position))
+        elif name := self.spellings.get(token.text) or self.spellings.get(_folded(token.text)):
+            if name == "pi":
                 raise self.error(token, "“pi” is the number 3.14159…, so the source needs another name.")
+            self.steps.append(Instruction("source", token.position, name=name))
+        elif token.text == "π" or (token.text.lower() == "pi" and not self.is_like_a_source(token)):
+            if [each.text for each in self.ahead[-2:]] == [")", "("]:
+                del self.ahead[-2:]  # A spreadsheet's PI().
             self.steps.append(Instruction("number", token.position, math.pi))
-        elif token.text in self.names:
-            self.steps.append(Instruction("source", token.position, name=token.text))
         else:
             raise self.error(token, self.unknown(token.text))
+
+    def is_like_a_source(self, token: EquationToken) -> bool:
+        """Return whether a capitalised pi may be a slip for a source, such as an initial pressure."""
+        return token.text != "pi" and any(name.lower() == "pi" for name in self.names)
 
     def bracket(self, opening: EquationToken, level: int) -> None:
         self.check_level(level + 1, opening)
@@ -166,15 +206,13 @@ class _Parser:
             raise self.error(token, message)
 
     def unknown(self, name: str) -> str:
-        if name in FUNCTIONS:
+        if name.lower() in FUNCTIONS:
             return f"The function {name} needs brackets, as in {name}(x)."
         if self.ahead[-1].text == "(":
             if name.lower() == "log":
                 return f"“{name}” is ambiguous. Write ln for the natural logarithm, or log10."
             return f"“{name[:60]}” is an unknown function. The functions are {', '.join(FUNCTIONS)}."
         message = f"“{name[:60]}” is an unknown name: no source has it."
-        if name[-1] in "²³":
-            return f"{message} Write a power with ^, as in x^2."
         by_lower_case = {known.lower(): known for known in self.names}
         for close in get_close_matches(name.lower()[:200], by_lower_case, n=1, cutoff=0.5):
             if NAME.fullmatch(known := by_lower_case[close]):
@@ -190,7 +228,7 @@ class _Parser:
         return self.unexpected(token, "An operator is missing here. Write * to multiply.")
 
     def unexpected(self, token: EquationToken, otherwise: str) -> InputError:
-        if token.kind != "sign" or token.text in "+-*/^()":
+        if token.kind != "sign" or token.text in "+-*/^()√":
             return self.error(token, otherwise)
         shown = f"“{token.text}”" if token.text.isprintable() else f"The character U+{ord(token.text):04X}"
         hint = _HINTS.get(token.text, "Use numbers, the sources' names, + - * / ^ and round brackets.")

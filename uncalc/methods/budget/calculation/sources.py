@@ -6,18 +6,18 @@ import math
 
 from uncalc.errors import InputError, Problem
 from uncalc.methods.budget.calculation import calibration
+from uncalc.methods.budget.calculation.calibration_notices import about_calibration
 from uncalc.methods.budget.calculation.documents import (
     BudgetSource,
     Distribution,
     Kind,
-    Shape,
     SourceQuantity,
 )
 from uncalc.metrology import statistics
 from uncalc.metrology.documents import Notice, warning
 
 # SOP Appendix B. Its normal half-width is a 99.7 % limit.
-DIVISORS: dict[Shape, float] = {
+DIVISORS: dict[Distribution, float] = {
     "normal": 3.0,
     "triangular": math.sqrt(6),
     "rectangular": math.sqrt(3),
@@ -71,11 +71,18 @@ def kind_of(source: BudgetSource, place: str) -> Kind:
         ways = " and ".join(KEYS[kind][0] for kind in kinds)
         raise InputError.at(place, f"“{source.name}” states its uncertainty as {ways}. Keep one.")
     keys = KEYS[kinds[0]]
+    if kinds[0] in ("standard", "expanded") and source.distribution in ("normal", "lognormal"):
+        keys = (*keys, "distribution")
     problems = [
         Problem(f"{place}.{key}", f"is missing; a source with {keys[0]} needs it.")
         for key in keys
         if key not in given and key != "time"
     ] + [Problem(f"{place}.{key}", f"does not go with {keys[0]}.") for key in given if key not in keys]
+    if source.distribution == "lognormal" and kinds[0] == "tolerance":
+        message = "cannot be lognormal, which has no limits. State a standard or an expanded uncertainty."
+        problems.append(Problem(f"{place}.distribution", message))
+    elif source.distribution == "lognormal" and source.value is not None and source.value <= 0:
+        problems.append(Problem(f"{place}.value", "must be more than 0 for a lognormal distribution."))
     if problems:
         raise InputError(problems)
     return kinds[0]
@@ -84,10 +91,10 @@ def kind_of(source: BudgetSource, place: str) -> Kind:
 def quantity(source: BudgetSource, place: str) -> SourceQuantity:
     kind = kind_of(source, place)
     value, standard = source.value or 0.0, source.standard or 0.0
-    distribution: Distribution = "normal"
+    distribution: Distribution = source.distribution or "normal"
     divisor = degrees = line = None
-    if source.half_width is not None and source.distribution:
-        distribution, divisor = source.distribution, DIVISORS[source.distribution]
+    if source.half_width is not None:
+        divisor = DIVISORS[distribution]
         standard = source.half_width / divisor
     elif source.expanded is not None and source.coverage_factor:
         divisor = source.coverage_factor
@@ -99,9 +106,9 @@ def quantity(source: BudgetSource, place: str) -> SourceQuantity:
     elif source.counts is not None:
         value, standard = source.counts / (source.time or 1), math.sqrt(source.counts) / (source.time or 1)
     elif source.calibration:
-        line = calibration.fit(source.calibration, f"{place}.calibration")
-        distribution, degrees = "student", line.n - 2
-        value, standard = calibration.read_back(source.calibration, line)
+        found = calibration.read_back(source.calibration, f"{place}.calibration")
+        value, standard, line = found.value, found.standard, calibration.describe(source.calibration, found)
+        distribution, degrees = "student", found.curve.degrees
     return SourceQuantity(
         name=source.name,
         description=source.description,
@@ -121,7 +128,8 @@ def quantity(source: BudgetSource, place: str) -> SourceQuantity:
 
 def notices(source: BudgetSource, found: SourceQuantity) -> list[Notice]:
     """Return what puts one source's figure in doubt."""
-    raised = calibration.notices(found, found.calibration) if found.calibration else []
+    data, line = source.calibration, found.calibration
+    raised = list(about_calibration(data, found, line)) if data and line else []
     if found.distribution == "student" and not found.standard:
         raised.append(
             warning(

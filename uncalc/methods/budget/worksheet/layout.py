@@ -20,10 +20,17 @@ _MODEL = Box(
     required=False,
     help=(
         "The result in terms of the sources' names, such as c * V / m. Use + - * / ^, round brackets, "
-        f"pi and {', '.join(FUNCTIONS)}. Leave it empty if the sources only multiply and divide."
+        f"² √ π and {', '.join(FUNCTIONS)}. Leave it empty if the sources only multiply and divide."
     ),
 )
 _UNITS = replace(common.UNITS, label="Units of the result")
+CONVERSION = Box(
+    "conversion",
+    "Units in the equation",
+    "choice",
+    "When they are converted, leave factors such as 1000 out of the equation.",
+    choices=(("labels", "Labels only"), ("convert", "Converted and checked")),
+)
 _TYPICAL_RESULT = replace(
     common.RESULT, label="Typical result", required=True, help="The sources are factors of this."
 )
@@ -31,7 +38,22 @@ _NEEDLESS_RESULT = replace(common.RESULT, help="Clear this: the equation gives t
 _TRIALS = (("none", "Not run"), ("200000", "200,000 trials"), ("1000000", "1,000,000 trials"))
 _SEED = Box("seed", "Seed for Monte Carlo", default="1", help="The same seed gives the same trials.")
 
-_VALUE = Box("value", "Value")
+_VALUE = Box("value", "Value", in_units=True)
+_SHAPE = Box(
+    "shape",
+    "Distribution",
+    "choice",
+    "For Monte Carlo. Lognormal is skewed, and never negative.",
+    choices=(("normal", "Normal"), ("lognormal", "Lognormal")),
+)
+
+
+def _uncertainty(key: str, label: str, help: str = "") -> Box:
+    return Box(
+        key, label, help=f"In its units, or as 0.5%. {help}".strip(), in_units=True, percent_of="value"
+    )
+
+
 _DISTRIBUTION = Box(
     "distribution",
     "Distribution",
@@ -42,7 +64,7 @@ _STATED = (
     SeriesForm(
         "tolerance",
         "A tolerance",
-        figures=(_VALUE, Box("half_width", "Tolerance, ±"), _DISTRIBUTION),
+        figures=(_VALUE, _uncertainty("half_width", "Tolerance, ±"), _DISTRIBUTION),
         help="Limits with no coverage factor, as on glassware or a reagent's label.",
     ),
     SeriesForm(
@@ -50,23 +72,44 @@ _STATED = (
         "A ± with its k",
         figures=(
             _VALUE,
-            Box("expanded", "Expanded uncertainty, ±"),
+            _uncertainty("expanded", "Expanded uncertainty, ±"),
             Box("coverage_factor", "Coverage factor, k", help="Usually 2 at 95 %."),
+            _SHAPE,
         ),
         help="As a calibration certificate or a reference material's states it.",
     ),
     SeriesForm(
         "standard",
         "A standard uncertainty",
-        figures=(_VALUE, Box("standard", "Standard uncertainty", help="0 for an exact constant.")),
-        help="One standard deviation, in the value's units. For 2 % as a factor, give a value of 1 and 0.02.",
+        figures=(_VALUE, _uncertainty("standard", "Standard uncertainty", "0 for a constant."), _SHAPE),
+        help="One standard deviation. For 2 % as a factor, give a value of 1 and 2%.",
     ),
 )
+_FIT = Box(
+    "fit",
+    "Fit",
+    "choice",
+    choices=(("line", "Straight line"), ("through_zero", "Line through zero"), ("quadratic", "Quadratic")),
+)
+_WEIGHTS = Box(
+    "weights",
+    "Weights",
+    "choice",
+    choices=(
+        ("none", "None: even scatter"),
+        ("1/x^2", "1/x²: constant RSD"),
+        ("1/x", "1/x: in between"),
+        ("1/s^2", "1/s²: from replicates"),
+        ("given", "Your own"),
+    ),
+)
+_WEIGHT = Box("weight", "Weight", help="In proportion to one over this response's variance.")
+_READING_WEIGHT = Box("reading_weight", "Weight of one reading", help="Of the sample, on the same scale.")
 _MEASURED = (
     SeriesForm(
         "readings",
         "Repeated readings",
-        (Box("readings", "Reading"),),
+        (Box("readings", "Reading", in_units=True),),
         help="Type or paste them. The value is their mean, and its uncertainty is that of the mean.",
     ),
     SeriesForm(
@@ -82,10 +125,25 @@ _MEASURED = (
         "calibration",
         "A calibration curve",
         (
-            Box("x", "Standard", help="The standard's known value. Give each replicate a row of its own."),
+            Box(
+                "x",
+                "Standard",
+                help="The standard's known value. Give each replicate a row of its own.",
+                in_units=True,
+            ),
             Box("y", "Response", help="What the instrument read for this standard."),
         ),
-        help="Type or paste the standards and the sample's readings, to be read back from the line.",
+        (_FIT, _WEIGHTS),
+        help="Type or paste the standards and the sample's readings, to be read back from the curve.",
+    ),
+    SeriesForm(
+        "additions",
+        "Standard additions",
+        (
+            Box("x", "Added", help="The concentration added to the sample, starting from 0.", in_units=True),
+            Box("y", "Response", help="What the instrument read, less the blank."),
+        ),
+        help="Portions of the sample with known amounts added. The value is the intercept over the slope.",
     ),
 )
 _SAMPLE = SeriesForm(
@@ -115,6 +173,7 @@ def _forms(equation: bool) -> tuple[SeriesForm, ...]:
     return tuple(
         replace(
             form,
+            units_figure="units",
             figures=(
                 name,
                 Box("description", "Description", "text", required=False),
@@ -170,14 +229,17 @@ def layout(entry: Entry) -> WorksheetLayout:
         name = entry.series[key].figures.get("name", "").strip() if key in entry.series else ""
         source = SeriesLayout(key, name[:_MAX_TITLE_LENGTH] or f"Source {number}", forms)
         form = source.form_in(entry)
-        if number > 1:
-            # The layout is sent at every keystroke, and the editor takes all the forms from the first source.
-            source = replace(source, forms=(form,))
+        if form.key == "calibration" and entry.series[key].figures.get("weights") == "given":
+            form = _with_own_weights(form)
+        # The layout is sent at every keystroke, and the editor takes all the forms from the first source.
+        offered = forms if number == 1 else (form,)
+        source = replace(source, forms=tuple(form if each.key == form.key else each for each in offered))
         if form.key == "calibration":
             sample = SeriesLayout(sample_key(key), f"{source.title}, sample", (_SAMPLE,))
             grids.append(Grid(f"Calibration of {source.title}", (source, sample), rows=8))
         elif form.columns:
-            grids.append(Grid(f"Readings of {source.title}", (source,), rows=6))
+            title = "Additions to" if form.key == "additions" else "Readings of"
+            grids.append(Grid(f"{title} {source.title}", (source,), rows=6))
         else:
             stated.append(source)
     correlations = Grid(
@@ -186,12 +248,20 @@ def layout(entry: Entry) -> WorksheetLayout:
     return WorksheetLayout((Grid("Sources", tuple(stated)), *grids, correlations), _settings(entry))
 
 
+def _with_own_weights(form: SeriesForm) -> SeriesForm:
+    after = form.figures.index(_WEIGHTS) + 1
+    figures = (*form.figures[:after], _READING_WEIGHT, *form.figures[after:])
+    return replace(form, columns=(*form.columns, _WEIGHT), figures=figures)
+
+
 def _settings(entry: Entry) -> tuple[Box, ...]:
     boxes = [_MODEL, _UNITS]
     if not has_equation(entry):
         boxes.append(_TYPICAL_RESULT)
-    elif entry.settings.get("result", "").strip():
-        boxes.append(_NEEDLESS_RESULT)
+    else:
+        boxes.append(CONVERSION)
+        if entry.settings.get("result", "").strip():
+            boxes.append(_NEEDLESS_RESULT)
     choices, trials = dict(_TRIALS), entry.settings.get("trials", "").strip()
     if re.fullmatch(r"[0-9]{1,8}", trials):
         choices.setdefault(trials, f"{int(trials):,} trials")

@@ -14,13 +14,13 @@ from uncalc.methods.sampling.calculation.documents import (
     SamplingInput,
     SamplingOutput,
 )
-from uncalc.methods.sampling.calculation.intervals import factor_interval
 from uncalc.methods.sampling.calculation.notices import about_study
 from uncalc.methods.sampling.calculation.robust import UnsettledError, robust_analysis
 from uncalc.metrology import statistics
 from uncalc.metrology.documents import AppliedResult
 from uncalc.metrology.intervals import (
     absolute_interval,
+    factor_interval,
     no_scatter,
     relative_interval,
     zero_result,
@@ -51,7 +51,6 @@ def estimate(given: SamplingInput) -> SamplingOutput:
     k, logarithmic = coverage(given, degrees), given.anova == "log"
     for each in filter(None, (classical, robust, log)):
         expand(each, k, logarithmic=each is log)
-    means = [statistics.mean([value for sample in target for value in sample]) for target in given.targets]
     output = SamplingOutput(
         method="sampling",
         basis="absolute" if logarithmic else given.basis,
@@ -69,8 +68,6 @@ def estimate(given: SamplingInput) -> SamplingOutput:
         n=design.targets,
         samples=design.samples,
         results=design.results,
-        lowest=min(means),
-        highest=max(means),
         level_degrees=design.degrees,
         factor=10 ** (k * standard) if logarithmic else None,
         analysis_share=(
@@ -154,6 +151,10 @@ def apply(given: SamplingInput, output: SamplingOutput, value: float) -> Applied
     )
 
 
+def _levels(given: SamplingInput, output: SamplingOutput) -> list[float]:
+    return [statistics.mean([value for sample in target for value in sample]) for target in given.targets]
+
+
 METHOD = Method(
     name="sampling",
     title="Sampling, by the duplicate method",
@@ -163,4 +164,6 @@ METHOD = Method(
     output=SamplingOutput,
     estimate=estimate,
     apply=apply,
+    levels=_levels,
+    beside_analytical=True,
 )

@@ -108,9 +108,6 @@ class SamplingOutput(Output):
     """The number of targets."""
     samples: int
     results: int
-    lowest: float
-    highest: float
-    """The lowest and highest of the targets' means."""
     level_degrees: Levels
     factor: float | None
     """What a result is divided and multiplied by. None unless the log analysis is the headline."""

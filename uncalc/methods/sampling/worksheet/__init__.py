@@ -31,7 +31,7 @@ class _Cell(NamedTuple):
 class _Target(NamedTuple):
     name: str | None
     row: int
-    samples: dict[object, list[_Cell]]
+    samples: dict[str, list[_Cell]]
 
     @property
     def results(self) -> list[list[float]]:
@@ -51,7 +51,7 @@ def _targets(reader: EntryReader) -> list[_Target]:
         if form is LIST:
             key, places = _folded(name), [(_folded(row.values[1]), 2)]
         else:
-            key, places = row.index, [(s, at) for at, (s, _) in enumerate(POSITIONS, form is NAMED)]
+            key, places = row.index, [(str(s), at) for at, (s, _) in enumerate(POSITIONS, form is NAMED)]
         for sample, column in places:
             if (value := row.values[column]) is not None:
                 target = targets.setdefault(key, _Target(name, row.index, {}))
@@ -155,4 +155,5 @@ WORKSHEET = Worksheet(
     summarise=_summarise,
     questions=_questions,
     recognise=recognise,
+    initial_settings={"coverage": "student"},
 )
