@@ -21,6 +21,9 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--layout", metavar="L", help="a layout file, as the import page exports it")
     add("--materials", metavar="M", help="a table of QC materials, with their true values")
     add("--sheet", metavar="NAME", action="append", help="read this worksheet, and ignore the others")
+    add("--parent-above", action="store_true", help="spikes and duplicates are of the last sample above them")
+    add("--true-means", choices=["dissolved", "total"], help="what TRUE is, in a column headed Filtered")
+    add("--skip-unreadable", action="store_true", help="leave out rows that have an unreadable cell")
     add("--decimal-mark", choices=list(_MARKS))
     add("--date-order", choices=["month-first", "day-first"])
     add("--code", metavar="CODE=KIND", type=_code, action="append", help=f"KIND: {', '.join(KINDS)}")
@@ -34,13 +37,19 @@ def mapping_from(options: dict[str, Any], saved: Mapping | None = None) -> Mappi
     if options["layout"]:
         given = read_layout_file(read_file(options["layout"]), options["layout"])
         _update(parts, given.model_dump(exclude_defaults=True))
-    for_every_table = Layout.model_construct(sheets=options["sheet"], values=dict(options["fill"] or []))
+    for_every_table = Layout.model_construct(
+        sheets=options["sheet"],
+        values=dict(options["fill"] or []),
+        parent_above=options["parent_above"] or None,
+        true_is_dissolved=options["true_means"] and options["true_means"] == "dissolved",
+    )
     flags = {
         "layout": [each] if (each := for_every_table.model_dump(exclude_defaults=True)) else [],
         "columns": {ANY_TABLE: dict(options["column"])} if options["column"] else {},
         "codes": dict(options["code"] or []),
         "decimal_mark": _MARKS.get(options["decimal_mark"]),
         "date_order": options["date_order"],
+        "leave_out_unreadable": options["skip_unreadable"],
     }
     _update(parts, {key: value for key, value in flags.items() if value})
     return Mapping.of(parts)

@@ -98,6 +98,8 @@ class Table:
     lengths: Indices | None = None
     """How many cells each row of a text file had. None for a workbook, whose cells cannot slip sideways."""
     separator: str = ""
+    fault: str = ""
+    """Why a worksheet could not be read. It then has no columns."""
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], file: str = "", sheet: str = "") -> Table:
@@ -201,6 +203,11 @@ def column_letters(position: int) -> str:
     """Return a column's letters: A for 0, Z for 25, AA for 26."""
     before, last = divmod(position, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_position(letters: str) -> int:
+    """Return a column's position from its letters: 0 for A, 26 for AA."""
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
 
 
 def place(

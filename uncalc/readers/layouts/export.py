@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 
 from uncalc.errors import InputError, Problem
+from uncalc.readers.layouts.layout import Layout
 from uncalc.readers.log.mapping import Mapping
 
 FORMAT_KEY, FORMAT = "uncalc_layout", 1
@@ -13,8 +15,16 @@ _PARTS = {"layout", "columns", "codes", "decimal_mark", "date_order", "recoverie
 _NAMES = {"spike_reference", "analytes", "matrices", "technologies", "surrogates"}
 
 
-def layout_file(mapping: Mapping) -> bytes:
-    """Return the parts of a mapping that hold for the next files too."""
+def layout_file(mapping: Mapping, shapes: Iterable[Layout] = ()) -> bytes:
+    """Return the parts of a mapping that hold for the next files too, with the shapes that tables were read in.
+
+    Where headings and analytes start is worked out again for each file, unless a person said.
+    """
+    known = {shape.signature: shape for shape in shapes}.values()
+    found = [
+        Layout(signature=shape.signature, headings=shape.headings, across=shape.across) for shape in known
+    ]
+    mapping = mapping.model_copy(update={"layout": [*found, *mapping.layout]})
     parts = mapping.model_dump(mode="json", include=_PARTS | _NAMES, exclude_defaults=True)
     return json.dumps({FORMAT_KEY: FORMAT, **parts}, indent=2).encode() + b"\n"
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from uncalc import limits
 from uncalc.metrology.documents import Document
+from uncalc.names import name_key
 
 MAX_HEADING_ROWS = 20
 
@@ -23,7 +24,7 @@ class Layout(Document):
     """With `headings`, how its tables are recognised. A layout that has neither is for every table."""
     headings: Annotated[list[Text], Field(max_length=limits.COLUMNS)] = []
     sheets: list[Text] | None = None
-    """The worksheets to read, in a workbook that has any of them."""
+    """The worksheets to read, in a workbook that has any of them. `*` is all, and an empty list none."""
     heading_row: Annotated[int, Field(ge=0, le=limits.ROWS)] | None = None
     """The first row of headings, from 1. 0 for a table that has none."""
     heading_rows: Annotated[int, Field(ge=1, le=MAX_HEADING_ROWS)] | None = None
@@ -43,3 +44,29 @@ class Layout(Document):
     """Whether a spike or duplicate was made from the last ordinary sample above it."""
     spikes_are_recoveries: bool | None = None
     """Whether the results of control samples and spikes are recoveries, whatever units are given."""
+    true_is_dissolved: bool | None = None
+    """What TRUE means in a column headed Filtered that holds nothing else."""
+
+    @property
+    def changes_shape(self) -> bool:
+        return bool(self.skip or self.first_column or self.across) or self.heading_row is not None
+
+    def fits(self, signature: str, headings: list[str]) -> bool:
+        """Return whether this is for such a table. A few analytes or columns more or fewer do not matter."""
+        own, other = (set(map(name_key, each)) for each in (self.headings, headings))
+        if not own:
+            return self.signature in ("", signature)
+        shared = len(own & other)
+        if self.signature == signature:
+            return shared >= 0.6 * min(len(own), len(other))
+        return shared >= 0.8 * len(own) and (not self.signature or shared >= max(3, 0.7 * len(other)))
+
+
+def layout_for(layouts: list[Layout], signature: str, headings: list[str]) -> Layout:
+    """Return the layouts that fit a table as one. The later overrides the earlier."""
+    parts: dict[str, Any] = {}
+    for layout in layouts:
+        if layout.fits(signature, headings):
+            for key, value in layout.model_dump(exclude_defaults=True).items():
+                parts[key] = parts.get(key, {}) | value if isinstance(value, dict) else value
+    return Layout(**parts)

@@ -46,11 +46,11 @@ def _with_fraction(name: str, fraction: str) -> str:
 
 def kinds(source: HeadedTable, mapping: Mapping, analyte: Column, technology: Column) -> Column:
     """Return one of `codes.KINDS` for each row, or UNKNOWN, DOUBTFUL or UNTYPED."""
-    chosen = {squeezed(code): kind for code, kind in mapping.codes.items()}
+    chosen = codes.chosen_kinds(mapping.codes)
     heading = squeezed(source.roles["qc_type"])
 
     def kind_of(code: str) -> str:
-        if answer := chosen.get(squeezed(code)) or chosen.get(codes.code_key(code)):
+        if answer := chosen(code) or source.usual_kinds.get(codes.code_key(code)):
             return answer
         if is_missing(code):
             return UNTYPED
@@ -60,9 +60,7 @@ def kinds(source: HeadedTable, mapping: Mapping, analyte: Column, technology: Co
 
     column = source.column("qc_type")
     kind = column.map(kind_of)
-    unanswered = column.each(
-        lambda c: codes.code_key(c) == "ics" and chosen.keys().isdisjoint({"ics", squeezed(c)})
-    )
+    unanswered = column.each(lambda c: codes.code_key(c) == "ics" and not chosen(c))
     if any(codes.code_key(code) in codes.INTERFERENCE_CHECKS for code in column.texts):
         kind = kind.replaced(unanswered, DOUBTFUL)
     elif source.layout != OWN_LAYOUT:

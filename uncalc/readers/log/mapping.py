@@ -41,7 +41,7 @@ class Mapping(Document):
     """
 
     layout: list[Layout] = []
-    """Of those that fit a table, the last is used."""
+    """Where several fit a table, the later overrides the earlier."""
     columns: dict[str, dict[str, str | None]] = {}
     """For each `HeadedTable.signature`: a role in `headings.ROLES`, and its heading or None for no column."""
     codes: dict[str, Kind] = {}

@@ -8,6 +8,7 @@ from functools import lru_cache
 from zipfile import ZipFile
 
 from uncalc import limits
+from uncalc.readers.table import column_position
 from uncalc.readers.workbooks.survey import (
     BUILT_IN_PERCENT_FORMATS,
     LONG_TEXT,
@@ -97,7 +98,7 @@ def _percent_styles(elements: list[tuple[str, dict[str, str]]]) -> set[str]:
 def _column(letters: str) -> int:
     if not re.fullmatch("[A-Za-z]{1,6}", letters):
         raise DamagedWorkbookError
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+    return column_position(letters)
 
 
 class _XlsxWalker:

@@ -1,0 +1,54 @@
+"""How files were read, as lines of text for the commands."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.log.log import Log
+from uncalc.readers.table import quoted
+
+_MAX_COLUMNS_NAMED = 12
+
+
+def reading_account(log: Log) -> Iterator[str]:
+    """Yield how the files were reshaped, what became of their rows, and what is still open."""
+    yield from reshaping_account(log.sources)
+    counts = log.counts
+    yield (
+        f"{counts.rows} rows: {counts.used} used, {counts.repeated} repeated, "
+        f"{counts.left_out} left out, {counts.not_qc} not QC."
+    )
+    for verb, tallies in (("Left out, as", log.reasons()), ("Note:", log.notes())):
+        for tally in tallies:
+            yield f"{verb} {tally.text}: {tally.rows}, first at {tally.places[0]}."
+    for question in log.questions:
+        yield f"{question.place}: {question.message} {question.how_to_answer}".strip()
+    yield from log.remarks
+
+
+def reshaping_account(sources: Sequence[HeadedTable]) -> Iterator[str]:
+    """Yield how each kind of table was reshaped, and which of its columns were not read."""
+    alike: dict[str, list[HeadedTable]] = {}
+    for source in sources:
+        alike.setdefault(source.signature, []).extend([] if source.lacks else [source])
+    for group in filter(None, alike.values()):
+        place, unread = group[0].table.place(), unread_columns(group)
+        yield from (f"{place}: {step}" for step in steps_of(group))
+        if unread:
+            more = f" and {len(unread) - _MAX_COLUMNS_NAMED} more" * (len(unread) > _MAX_COLUMNS_NAMED)
+            yield f"{place}: Columns not read: {', '.join(map(quoted, unread[:_MAX_COLUMNS_NAMED]))}{more}."
+
+
+def steps_of(sources: Sequence[HeadedTable]) -> list[str]:
+    """Return how tables of one kind were reshaped. Of sentences that differ in their examples, one is kept."""
+    steps: dict[str, str] = {}
+    for source in sorted(sources, key=lambda source: -len(source.rows)):
+        for step in source.steps:
+            steps.setdefault(re.sub(r'".*|[\d,]+|\b[A-Z]+\b', "", step) or step, step)
+    return list(steps.values())
+
+
+def unread_columns(sources: Sequence[HeadedTable]) -> list[str]:
+    return list(dict.fromkeys(heading for source in sources for heading in source.unread))

@@ -1,0 +1,316 @@
+"""What a sample's name says: its type of QC, its true value and its material."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from uncalc.quantities import units
+from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.log import codes
+from uncalc.readers.log.arrays import among, filled, group_numbers, groups
+from uncalc.readers.log.headings import is_result_unit, loose_roles
+from uncalc.readers.log.mapping import ImportQuestion
+from uncalc.readers.names import squeezed
+from uncalc.readers.number_arrays import NumberArrays
+from uncalc.readers.table import Column, Flags, Floats, quoted
+
+MIN_RECURRENCES = 3
+_MAX_OFFERED = 30
+_NAME_ROLES = ("sample_name", "sample_id", "lab_id")
+# With a number after them, these are as often a site's or a client's initials.
+_SHORT_CODES = {
+    "sd",
+    "bs",
+    "bd",
+    "lr",
+    "ld",
+    "du",
+    "fd",
+    "lb",
+    "pb",
+    "rm",
+    "pt",
+    "pe",
+    "cb",
+    "ib",
+    "tb",
+    "eb",
+    "fb",
+    "ab",
+    "cal",
+    "wash",
+    "check",
+    "cls",
+    "clr",
+    "mis",
+    "dms",
+    "lcd",
+    "cri",
+}
+_VAGUE_TYPES = {"", "unknown", "unk", "ukn", "sample", "samp", "analyte", "qc", "control", "qualitycontrol"}
+_PRODUCERS = re.compile(
+    r"(?i)(?:oreas|nist|bcr|erm|gbw|iaea|amis|cdn|dorm|dolt|tort|slrs|nass|tmda|bhvo)[-_ ]?\w*\d"
+)
+_RINSES = re.compile(r"(?i)(?:di|mq|milli ?-?q|h2o|hno3|untitled|none|n/?a)(?:[ _-]?water)?[ _-]?\d*")
+_LEVEL = re.compile(
+    r"(?P<open>[(\[@=] ?)?(?<![\d.,])(?P<value>\d+(?:[.,]\d+)?|\.\d+)(?![\d.,])[ _]?"
+    r"(?P<units>(?i:pp[mb])|%|[^\W\d_]{1,4}(?: \w{1,3})?/[^\W\d_]{1,2}|[uµμmn]M)?(?![^\W_])"
+)
+_SUFFIX = re.compile(
+    r"(?i)(?P<stem>.*?[^\W_])(?:[-_ +(]+|(?<=\d))(?P<code>msd?|lfs?md?|spk|spiked?|rpt|repeat|dup(?:licate)?|lab ?dup)"
+    r"[-_ ]?\d?\)?"
+)
+MEASURED = re.compile(r"(?i)[-_ ]+(?:meas(?:ured)?|orig(?:inal)?)\.?$")
+
+
+class SampleName(NamedTuple):
+    code: str = ""
+    """The words that give its type. Empty for an ordinary sample."""
+    level: str = ""
+    units: str = ""
+    stated: bool = False
+    """Whether the level is written as one: in brackets, with units, or with a decimal mark."""
+    parent: str = ""
+
+
+@lru_cache(maxsize=20_000)
+def read_name(name: str) -> SampleName:
+    """Return what a name such as `LFB (3.0)`, `CCV 50 ppb` or `W-101 MS` says."""
+    name = name[:120]
+    tokens = re.findall(r"[^\W\d_]+|\d+", name)
+    if not any(token.isalpha() for token in tokens):
+        return SampleName()
+    if _PRODUCERS.match(name):
+        return SampleName("CRM")
+    levels = [m for m in _LEVEL.finditer(name) if not m["units"] or is_result_unit(m["units"])]
+    stated = [m for m in levels if m["open"] or m["units"] or not m["value"].isdigit()]
+    level = (stated or levels)[0] if len(stated or levels) == 1 else None
+    rest = name[: level.start()] + " " + name[level.end() :] if level else name
+    code = _code_in(rest, bare=name.isalpha())
+    if not code and (match := _SUFFIX.fullmatch(name)):
+        return SampleName(match["code"], parent=match["stem"])
+    if not (code and level):
+        return SampleName(code)
+    return SampleName(code, level["value"], level["units"] or "", bool(stated))
+
+
+def _code_in(name: str, bare: bool) -> str:
+    """Return the longest run of words at the start of a name, or else its end, that is a QC code."""
+    found = re.findall(r"[^\W\d_]+", name)[:12]
+    starts = [found[:count] for count in range(len(found), 0, -1)]
+    for run in starts + [found[count:] for count in range(1, len(found))]:
+        code, whole = " ".join(run), len(run) == len(found)
+        kind, key = codes.kind_of(code), squeezed(code)
+        if key in codes.INTERFERENCE_CHECKS or (whole and key in codes.SPIKES):
+            return code
+        if kind in (None, "sample") or (key in _SHORT_CODES and not (bare and code.isupper())):
+            continue
+        at_end = run not in starts
+        if at_end and key == "chk":
+            continue
+        if kind in codes.OF_OWN_MATRIX and (at_end or (whole and not name.lstrip()[:1].isalpha())):
+            continue
+        if whole or len(key) > 2 or kind == "MIS":
+            return code
+    return ""
+
+
+def choose_name_column(source: HeadedTable, chosen: Mapping[str, str | None]) -> None:
+    """Of the columns that may hold samples' names, make the one that says most about QC the sample name."""
+    if "sample_name" in chosen or not len(source.rows):
+        return
+    taken = {heading for role, heading in source.roles.items() if role not in _NAME_ROLES}
+    free = [heading for heading in source.headings if heading not in taken]
+    named = [h for h in free if h in source.roles.values() or set(_NAME_ROLES) & set(loose_roles(h))]
+    sample = slice(None, None, max(1, len(source.rows) // 2_000) | 1)
+
+    def merit(heading: str) -> tuple[int, int]:
+        column = source.under(heading).take(sample)
+        wordy = (
+            column.each(lambda text: re.search(r"[^\W\d]", text)) if len(column.texts) > 1 else np.zeros(1)
+        )
+        return int(column.each(lambda text: read_name(text).code).sum()), int(wordy.sum())
+
+    merits = {heading: merit(heading) for heading in named or free}
+    best = max(merits, key=merits.__getitem__, default=None)
+    if not named and best and not merits[best][0]:
+        first = [h for h in free if merits[h][1] > len(source.under(h).take(sample)) / 3]
+        best = first[0] if first and source.shape.across == "analytes" else None
+    if best and any(merits[best]):
+        source.roles["sample_name"] = best
+        if "sample_id" not in chosen and not any(source.column("sample_id").texts[1:]):
+            source.roles.pop("sample_id", None)
+
+
+def take_types(source: HeadedTable, answers: Mapping[str, str], instrument: bool) -> None:
+    """Give the rows whose type is vague or missing the one in their name, and offer the names that recur."""
+    names = _names(source)
+    vague = source.column("qc_type").each(lambda code: squeezed(code) in _VAGUE_TYPES)
+    originals = {squeezed(MEASURED.sub("", name)) for name in names.texts if MEASURED.search(name)}
+    answered = set(map(squeezed, answers))
+
+    def code_of(name: str) -> str:
+        if squeezed(MEASURED.sub("", name)) in answered and not name.isdigit():
+            return MEASURED.sub("", name)
+        read = read_name(name)
+        # Away from an instrument, W-101 DUP may be a field duplicate. A person is asked.
+        if (
+            read.parent
+            and read.code.lower().startswith("dup")
+            and not (instrument or squeezed(read.parent) in originals)
+        ):
+            return ""
+        return read.code
+
+    code = names.map(code_of)
+    typed = vague & filled(code)
+    if source.plain:
+        typed &= filled(source.column("qc_type")) & code.each(
+            lambda text: codes.kind_of(text) in (*codes.RECOVERY_SERIES[:3], "ignore")
+        )
+    if typed.any():
+        source.derive("qc_type", code, typed, source.origin(source.roles.get("sample_name", "")))
+        examples = ", ".join(map(quoted, names.take(typed).texts[:4]))
+        source.steps.append(f"The type of QC was taken from sample names such as {examples}.")
+    if source.plain:
+        return
+    parents = names.map(lambda name: read_name(name).parent)
+    if filled(parents).any():
+        by_stem = {squeezed(MEASURED.sub("", name)): name for name in names.texts}
+        source.derive("parent_sample", parents.map(lambda stem: stem and by_stem.get(squeezed(stem), stem)))
+    _offer_recurring(source, names, vague & ~typed)
+
+
+def _names(source: HeadedTable) -> Column:
+    return source.column(next((role for role in _NAME_ROLES if role in source.roles), "sample_name"))
+
+
+def _times_analysed(source: HeadedTable, names: Column) -> np.ndarray:
+    """Return, for each row, how many results its analyte has under its name."""
+    numbers = group_numbers(names, source.column("analyte"))
+    return np.bincount(numbers)[numbers]
+
+
+def _offer_recurring(source: HeadedTable, names: Column, ordinary: Flags) -> None:
+    times = _times_analysed(source, names)
+    wordy = names.each(lambda name: re.search(r"[^\W\d]", name) and not _RINSES.fullmatch(name))
+    most = np.zeros(len(names.texts), int)
+    np.maximum.at(most, names.codes, times * (ordinary & wordy))
+    choices = {
+        kind: codes.KIND_NAMES[kind]
+        for kind in ("reference_material", "LCS", "ICS", "ICV", "blank", "sample")
+    }
+    for code in np.argsort(-most, kind="stable")[:_MAX_OFFERED].tolist():
+        if most[code] >= MIN_RECURRENCES:
+            name, place = names.texts[code], source.place(int(np.argmax(names.codes == code)), "sample_name")
+            message = f"The sample {quoted(name)} was analysed {most[code]:,} times. Is it a QC material?"
+            source.questions.append(ImportQuestion("codes", place, message, name, dict(choices.items())))
+    if source.questions and "qc_type" not in source.roles:
+        source.derive("qc_type", "Sample")
+
+
+def figures_of(column: Column) -> Floats:
+    """Return a column's numbers, well enough to check a reading against."""
+    arrays = NumberArrays(column.texts)
+    return arrays.values("," if arrays.marks == {","} else ".")[column.codes]
+
+
+def take_true_values(source: HeadedTable, kind: Column, trusted: bool) -> None:
+    """Give QC the true value in its name, where its results bear that out or a person has said so."""
+    names = _names(source)
+    lacking = among(kind, *codes.KNOWN_CONTENT)
+    for role in ("reference", "spike", "recovery"):
+        lacking &= ~filled(source.column(role))
+    if not lacking.any():
+        return
+    code = source.column("qc_type")
+    names = names.replaced(code.each(lambda text: read_name(text).stated), code)
+    read = {name: _level_of(name) for name in names.take(lacking).texts}
+    lacking &= names.each(lambda name: name in read and read[name].level)
+    if not lacking.any():
+        return
+    level, level_units = (
+        names.map(lambda name, at=at: read[name][at] if name in read else "") for at in (1, 2)
+    )  # type: ignore[misc]
+    results, levels, given = figures_of(source.column("result")), figures_of(level), source.column("units")
+    accepted, doubted = np.zeros(len(names), bool), Counter[str]()
+    for at in groups(group_numbers(names, source.column("analyte"), given), np.flatnonzero(lacking)):
+        name, wanted = read[names[at[0]]], given[at[0]]
+        factor = units.factor(name.units, wanted, in_water=True) if name.units and wanted else 1
+        found = results[at][~np.isnan(results[at])]
+        with np.errstate(all="ignore"):
+            ratio = np.median(found) / (levels[at[0]] * (factor or np.nan)) if len(found) else np.nan
+        if trusted:
+            accepted[at] = True
+        elif name.stated:
+            accepted[at] = 1 / 3 < ratio < 3 or bool(name.units and (kind[at[0]] == "MIS" or not len(found)))
+            doubted[names[at[0]]] += not accepted[at[0]]
+        else:
+            accepted[at] = (
+                0.8 < ratio < 1.2
+                and levels[at[0]] >= 10
+                and len(at) > 1
+                and kind[at[0]] != "reference_material"
+            )
+    if accepted.any():
+        origin = source.origin(source.roles.get("sample_name", ""))
+        source.derive("reference", level, accepted, origin)
+        source.derive("reference_units", level_units, accepted & filled(level_units), origin)
+        examples = ", ".join(map(quoted, names.take(accepted).texts[:3]))
+        source.steps.append(f"True values were taken from sample names such as {examples}.")
+    if doubted := +doubted:
+        source.steps.append(
+            f"The figure in {', '.join(map(quoted, list(doubted)[:3]))} was not taken as the true value of "
+            "analytes whose results are far from it."
+        )
+
+
+def _level_of(name: str) -> SampleName:
+    """Return what a name says, for a row that is known to be QC: `Mid 5 ppb` needs no code then."""
+    if (read := read_name(name)).code and not read.parent:
+        return read
+    read = read_name(f"CCV {name}")
+    return read if read.units or "(" in name else SampleName()
+
+
+def take_materials(source: HeadedTable, kind: Column) -> None:
+    """Make the names of standards their materials, so that different ones are never pooled."""
+    wanted = among(kind, "ICS", "ICV", "LCS", "low_spike") & ~filled(source.column("reference"))
+    wanted &= ~filled(source.column("spike")) & ~filled(source.column("recovery"))
+    wanted &= ~source.column("units").each(lambda text: units.spelling(text) in ("%", units.RECOVERY))
+    certified = among(kind, "reference_material")
+    names = _names(source)
+    if not (wanted | certified | among(kind, "blank")).any() or not any(names.texts):
+        return
+    recurs = _times_analysed(source, names) > 1
+    material = names.map(lambda name: MEASURED.sub("", name))
+    numbered = names.each(lambda name: re.search(r"\d{3}", name) or codes.kind_of(name))
+    stems = names.map(lambda name: re.sub(r"(?i)^qc[-_ ]+|[-_ ]+\d{3,}$", "", name))
+    by_stem = certified & ~recurs & (_times_analysed(source, stems) >= MIN_RECURRENCES)
+    by_stem &= stems.each(
+        lambda stem: (
+            re.search(r"[^\W\d]", stem)
+            and not codes.kind_of(stem)
+            and not _PRODUCERS.fullmatch(stem + "0")
+            or bool(re.search(r"\d", stem) and not stem.isdigit())
+        )
+    )
+    named = (wanted & (recurs | ~numbered)) | (certified & (recurs | ~names.each(str.isdigit)))
+    if "material" not in source.roles:
+        source.derive(
+            "material",
+            material.replaced(by_stem, stems),
+            named,
+            source.origin(source.roles.get("sample_name", "")),
+        )
+    # A name that every run uses again does not tell one measurement from another.
+    timed = source.column("date").each(lambda text: ":" in text) | filled(source.column("time"))
+    anonymous = recurs & ~timed & (among(kind, *codes.KNOWN_CONTENT, "blank"))
+    if anonymous.any() and source.roles.get("sample_id") in (None, source.roles.get("sample_name")):
+        source.derive("sample_id", names.replaced(anonymous, ""), np.ones(len(names), bool))

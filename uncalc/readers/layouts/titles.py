@@ -1,0 +1,151 @@
+"""What titles and labelled cells say of the rows below them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from uncalc.readers.layouts.analytes import looks_like_analyte
+from uncalc.readers.layouts.blocks import Block
+from uncalc.readers.layouts.headed_table import HeadedTable, Origin
+from uncalc.readers.layouts.vocabulary import heading_parts, is_date, is_value, label_role
+from uncalc.readers.log import codes
+from uncalc.readers.log.headings import ROLES
+from uncalc.readers.table import Column, Table, quoted
+
+_LABELLED = {
+    "analyte",
+    "matrix",
+    "technology",
+    "units",
+    "qc_type",
+    "date",
+    "batch",
+    "instrument",
+    "material",
+    "lot",
+    "reference",
+    "spike",
+}
+# A table that has all it needs has always been read without its titles, and its results are known by that.
+_FOR_PLAIN_TABLES = {"matrix", "units"}
+_METHOD = re.compile(r"[A-Z]{1,5}[- ]?\d{2,}[\w.-]*(?:[: ]|$)")
+_FILLER = re.compile(
+    r"(?i)\b(?:results?|data|summary|report|recover(?:y|ies)|table|qc|quality control|for|of)\b|\(.*?\)|[:\d]"
+)
+_MAX_TITLES = 20_000
+
+
+class Title(NamedTuple):
+    row: int
+    column: int
+    role: str
+    text: str
+    """Empty where an earlier title stops holding."""
+
+
+def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
+    """Return what each title says, from the top down. The worksheet's name comes first."""
+    filled = table.filled_cells()
+    found = [Title(-1, -1, role, text) for role, text in _unlabelled(table.sheet, False)]
+    last_titles = [
+        next(filter(None, table.row(block.titles[-1])))
+        for block in blocks
+        if block.titles and filled[block.titles[-1]] == 1
+    ]
+    each_its_own = len(blocks) > 1 and len(set(last_titles)) == len(blocks)
+    passing: set[str] = set()
+    for block in blocks:
+        within = block.rows[filled[block.rows] <= 2][:_MAX_TITLES].tolist() if len(table.columns) > 2 else []
+        for row in block.titles + within:
+            cells = table.row(row)
+            above = row < (block.header or 0)
+            if labelled := list(_labelled(row, cells)):
+                found += labelled
+                passing -= {title.role for title in labelled}
+            elif filled[row] == 1 and not is_value(text := next(filter(None, cells))):
+                said = dict(_unlabelled(text, block.across == "samples"))
+                if (
+                    not said
+                    and each_its_own
+                    and row == block.titles[-1]
+                    and not re.search(r"(?i)\b(?:page|batch|run|set|day|week|sample|table)\b|:", text)
+                    and not is_date(text)
+                ):
+                    said = {"analyte": text}
+                if not said and (not above or block is not blocks[0]):
+                    said = dict.fromkeys(passing, "")
+                found += [Title(row, cells.index(text), role, value) for role, value in said.items()]
+                passing |= set(said)
+    return found
+
+
+def _labelled(row: int, cells: list[str]) -> Iterator[Title]:
+    given = [(at, cell) for at, cell in enumerate(cells) if cell]
+    index = 0
+    while index < len(given):
+        at, cell = given[index]
+        label, colon, value = cell.partition(":")
+        role, index = label_role(label + colon), index + 1
+        if (
+            role is not None
+            and not value.strip()
+            and index < len(given)
+            and not given[index][1].endswith(":")
+        ):
+            (at, value), index = given[index], index + 1
+        value = " ".join(value.split())
+        if role == "date" and not (is_date(value) and re.search(r"(?i)analy|run|test", label)):
+            continue
+        if (
+            role in _LABELLED
+            and value
+            and (role != "qc_type" or codes.kind_of(value))
+            and not (role == "reference" and not value[0].isdigit())
+        ):
+            parts = heading_parts(value)
+            if role == "analyte" and parts.units and parts.name and not parts.measure:
+                yield Title(row, at, "units", parts.units)
+                value = parts.name
+            yield Title(row, at, role, value)
+
+
+def _unlabelled(text: str, may_be_method: bool) -> Iterator[tuple[str, str]]:
+    plain = " ".join(_FILLER.sub(" ", text[:200]).split()).strip(" -")
+    if code := next(
+        (
+            each
+            for each in (plain, plain.removesuffix("s"))
+            if codes.kind_of(each) in codes.QC and len(each) > 1 and each != each.title()[:2]
+        ),
+        "",
+    ):
+        yield "qc_type", code
+    elif may_be_method:
+        if _METHOD.match(text):
+            yield "technology", " ".join(text.split())
+    elif len(plain.split()) <= 3 and looks_like_analyte(plain) and ":" not in text:
+        parts = heading_parts(re.sub(r"(?i)\b(?:qc|data|results?|summary)\b", "", text).strip(" -_"))
+        yield "analyte", parts.name
+        if parts.units:
+            yield "units", parts.units
+
+
+def take_titles(source: HeadedTable, titles: list[Title]) -> None:
+    """Give each role that has no column what the nearest title above says."""
+    for role in dict.fromkeys(title.role for title in titles):
+        if role in source.roles or (source.plain and role not in _FOR_PLAIN_TABLES) or not len(source.rows):
+            continue
+        own = [Title(-2, -1, role, ""), *(title for title in titles if title.role == role)]
+        rows, columns = (np.array([title[part] for title in own], np.int32) for part in (0, 1))
+        nearest = np.searchsorted(rows, source.rows, "left") - 1
+        column = Column([title.text for title in own], nearest).take(slice(None)).map(str)
+        if texts := [text for text in column.texts if text]:
+            origin = Origin(np.where(rows[nearest] < 0, source.rows, rows[nearest]), columns[nearest])
+            source.derive(role, column, origin=origin)
+            where = "the worksheet's name" if rows[nearest].max() < 0 else "above the results"
+            examples = ", ".join(map(quoted, texts[:3])) + ", …" * (len(texts) > 3)
+            source.steps.append(f"{ROLES[role].label}, from {where}: {examples}.")
