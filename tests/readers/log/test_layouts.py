@@ -76,13 +76,17 @@ def test_all_problems_at_once():
     ("lines", "said"),
     [
         (["Analyte,Type,Result,Result,True", "Cu,LCS,1,2,1"], "Two columns"),
-        (["Analyte,Type,Result,True", "Cu,LCS,1,2", "Analyte,Type,True,Result"], "another order"),
-        (["Sample,Cu 324,Zn 213", "LCS,1,2"], "Looked for"),
+        (["Sample,First,Second", "A,1,2"], "Looked for"),
     ],
 )
 def test_refusals(lines, said):
     with pytest.raises(InputError, match=said):
         log_of(lines).check()
+
+
+def test_headings_that_come_again_in_another_order_are_followed():
+    log = log_of(["Analyte,Type,Result,True", "Cu,LCS,1,2", "Analyte,Type,True,Result", "Cu,LCS,4,3"])
+    assert [record.recovery for record in records(log)] == [50, 75]
 
 
 def test_a_three_file_delivery():

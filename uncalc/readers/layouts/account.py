@@ -42,7 +42,7 @@ def reshaping_account(sources: Sequence[HeadedTable]) -> Iterator[str]:
 
 
 def steps_of(sources: Sequence[HeadedTable]) -> list[str]:
-    """Return how tables of one kind were reshaped. Of sentences that differ in their examples, one is kept."""
+    """Return how tables of one kind were reshaped. Of like sentences, one is kept."""
     steps: dict[str, str] = {}
     for source in sorted(sources, key=lambda source: -len(source.rows)):
         for step in source.steps:

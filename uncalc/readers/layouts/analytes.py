@@ -6,19 +6,19 @@ import re
 from functools import lru_cache
 
 _ELEMENTS = (
-    "H Hydrogen He Helium Li Lithium Be Beryllium B Boron C Carbon N Nitrogen O Oxygen F Fluorine Ne Neon "
-    "Na Sodium Mg Magnesium Al Aluminium Si Silicon P Phosphorus S Sulfur Cl Chlorine Ar Argon K Potassium "
-    "Ca Calcium Sc Scandium Ti Titanium V Vanadium Cr Chromium Mn Manganese Fe Iron Co Cobalt Ni Nickel "
-    "Cu Copper Zn Zinc Ga Gallium Ge Germanium As Arsenic Se Selenium Br Bromine Kr Krypton Rb Rubidium "
-    "Sr Strontium Y Yttrium Zr Zirconium Nb Niobium Mo Molybdenum Tc Technetium Ru Ruthenium Rh Rhodium "
-    "Pd Palladium Ag Silver Cd Cadmium In Indium Sn Tin Sb Antimony Te Tellurium I Iodine Xe Xenon "
-    "Cs Caesium Ba Barium La Lanthanum Ce Cerium Pr Praseodymium Nd Neodymium Sm Samarium Eu Europium "
-    "Gd Gadolinium Tb Terbium Dy Dysprosium Ho Holmium Er Erbium Tm Thulium Yb Ytterbium Lu Lutetium "
-    "Hf Hafnium Ta Tantalum W Tungsten Re Rhenium Os Osmium Ir Iridium Pt Platinum Au Gold Hg Mercury "
-    "Tl Thallium Pb Lead Bi Bismuth Po Polonium Rn Radon Ra Radium Th Thorium U Uranium Np Neptunium "
-    "Pu Plutonium Am Americium"
-).split()
-ELEMENTS = dict(zip(_ELEMENTS[::2], _ELEMENTS[1::2], strict=True))
+    "H Hydrogen, He Helium, Li Lithium, Be Beryllium, B Boron, C Carbon, N Nitrogen, O Oxygen, F Fluorine, "
+    "Ne Neon, Na Sodium, Mg Magnesium, Al Aluminium, Si Silicon, P Phosphorus, S Sulfur, Cl Chlorine, "
+    "Ar Argon, K Potassium, Ca Calcium, Sc Scandium, Ti Titanium, V Vanadium, Cr Chromium, Mn Manganese, "
+    "Fe Iron, Co Cobalt, Ni Nickel, Cu Copper, Zn Zinc, Ga Gallium, Ge Germanium, As Arsenic, Se Selenium, "
+    "Br Bromine, Kr Krypton, Rb Rubidium, Sr Strontium, Y Yttrium, Zr Zirconium, Nb Niobium, Mo Molybdenum, "
+    "Tc Technetium, Ru Ruthenium, Rh Rhodium, Pd Palladium, Ag Silver, Cd Cadmium, In Indium, Sn Tin, "
+    "Sb Antimony, Te Tellurium, I Iodine, Xe Xenon, Cs Caesium, Ba Barium, La Lanthanum, Ce Cerium, "
+    "Pr Praseodymium, Nd Neodymium, Sm Samarium, Eu Europium, Gd Gadolinium, Tb Terbium, Dy Dysprosium, "
+    "Ho Holmium, Er Erbium, Tm Thulium, Yb Ytterbium, Lu Lutetium, Hf Hafnium, Ta Tantalum, W Tungsten, "
+    "Re Rhenium, Os Osmium, Ir Iridium, Pt Platinum, Au Gold, Hg Mercury, Tl Thallium, Pb Lead, Bi Bismuth, "
+    "Po Polonium, Rn Radon, Ra Radium, Th Thorium, U Uranium, Np Neptunium, Pu Plutonium, Am Americium"
+)
+ELEMENTS = dict(each.split() for each in _ELEMENTS.split(", "))
 _BY_NAME = {name.lower(): name for name in ELEMENTS.values()}
 _BY_NAME |= {"aluminum": "Aluminium", "sulphur": "Sulfur", "cesium": "Caesium", "phosphorous": "Phosphorus"}
 
@@ -54,7 +54,7 @@ def element_name(text: str) -> str | None:
 
 
 def element_symbol(text: str) -> str | None:
-    """Return the symbol in an element's line or mass, such as `60 Ni [He]`. `Cr (VI)` is not just chromium."""
+    """Return the symbol in a line or mass, such as `60 Ni [He]`. `Cr (VI)` is not just chromium."""
     match = _line(" ".join(text[:100].split()))
     return match["symbol"] if match and _MODE.fullmatch(match["rest"] or "") else None
 

@@ -66,7 +66,7 @@ def find_blocks(table: Table, layout: Layout) -> list[Block]:
     headers = _all_headers(table, header, rows[rows >= top[0]] if given else rows, bool(given))
     blocks: list[Block] = []
     for each, end in zip(headers, [*headers[1:], table.height], strict=True):
-        above = rows[: np.searchsorted(rows, each)]
+        above: Indices = rows[: np.searchsorted(rows, each)]
         if blocks:
             above = _preamble(table, blocks[-1])
             blocks[-1] = replace(blocks[-1], rows=blocks[-1].rows[: len(blocks[-1].rows) - len(above)])

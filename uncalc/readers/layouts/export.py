@@ -16,7 +16,7 @@ _NAMES = {"spike_reference", "analytes", "matrices", "technologies", "surrogates
 
 
 def layout_file(mapping: Mapping, shapes: Iterable[Layout] = ()) -> bytes:
-    """Return the parts of a mapping that hold for the next files too, with the shapes that tables were read in.
+    """Return the parts of a mapping that hold for the next files too, with the tables' shapes.
 
     Where headings and analytes start is worked out again for each file, unless a person said.
     """

@@ -1,4 +1,4 @@
-"""Figures that belong to a result and stand beside it: in the next row, the row above, or a paired column."""
+"""Figures that stand beside their result: in the next row, the row above, or a paired column."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from uncalc.readers.table import Column, Indices, quoted
 
 YES_OR_NO = {"true": "Yes", "false": "No"}
 _CERTIFIED = re.compile(
-    r"(?i)(?:(?P<stem>.+?)[-_ (]+)??(?:cert(?:ified)?|expected|true|recommended|accepted|assigned|target(?= value))"
+    r"(?i)(?:(?P<stem>.+?)[-_ (]+)??(?:cert(?:ified)?|expected|true|recommended|accepted|assigned|"
+    r"target(?= value))"
     r"(?:[ _]?(?:values?|conc\w*))?[.:)]?"
 )
 

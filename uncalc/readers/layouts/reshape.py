@@ -31,7 +31,8 @@ _UNITS_OF = {
 }
 _OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "Overflow"}
 _INSTRUMENT = re.compile(
-    r"(?i)\b(?:ret\w*\.? ?time|rt|area|vial|inj\w*|cps|rsd|acq\w*|cup|tray|rack|intensity|absorbance|solution label|dataset)\b"
+    r"(?i)\b(?:ret\w*\.? ?time|rt|area|vial|inj\w*|cps|rsd|acq\w*|cup|tray|rack|intensity|absorbance|"
+    r"solution label|dataset)\b"
 )
 
 

@@ -23,16 +23,19 @@ Chosen = dict[str, str | None]
 
 _SAMPLE_ROWS = 300
 _SECOND = re.compile(
-    r"(?:lab |field )?(?:dup|duplicate|rpt|repeat)(?: result| value| conc)?|(?:result|rep|replicate|value) ?[2b]|second result"
+    r"(?:lab |field )?(?:dup|duplicate|rpt|repeat)(?: result| value| conc)?|(?:result|rep|replicate|"
+    r"value) ?[2b]|second result"
 )
 _FIRST = re.compile(
-    r"(?:orig|original|primary|parent|sample|first)(?: result| value| conc)|orig|original|primary|(?:result|rep|replicate|value) ?[1a]|result"
+    r"(?:orig|original|primary|parent|sample|first)(?: result| value| conc)|orig|original|primary|(?:result|"
+    r"rep|replicate|value) ?[1a]|result"
 )
 _OTHER_DATES = re.compile(
     r"collect|sampl|rec|prep|log|report|extract|digest|print|expir|calib|due|modif|creat"
 )
 _MATRICES = re.compile(
-    r"(?i)[gswd]w|w[gswp]|s[deol]|aq|.*\b(?:\w*water|soil|sediment|sludge|aqueous|solid|air|tissue|effluent|biota)s?\b.*"
+    r"(?i)[gswd]w|w[gswp]|s[deol]|aq|.*\b(?:\w*water|soil|sediment|sludge|aqueous|solid|air|tissue|effluent|"
+    r"biota)s?\b.*"
 )
 _FRACTIONS = {"total", "dissolved", "filtered", "unfiltered", "totalrecoverable"}
 

@@ -24,35 +24,9 @@ MIN_RECURRENCES = 3
 _MAX_OFFERED = 30
 _NAME_ROLES = ("sample_name", "sample_id", "lab_id")
 # With a number after them, these are as often a site's or a client's initials.
-_SHORT_CODES = {
-    "sd",
-    "bs",
-    "bd",
-    "lr",
-    "ld",
-    "du",
-    "fd",
-    "lb",
-    "pb",
-    "rm",
-    "pt",
-    "pe",
-    "cb",
-    "ib",
-    "tb",
-    "eb",
-    "fb",
-    "ab",
-    "cal",
-    "wash",
-    "check",
-    "cls",
-    "clr",
-    "mis",
-    "dms",
-    "lcd",
-    "cri",
-}
+_SHORT_CODES = re.compile(
+    r"sd|b[sd]|l[rdb]|du|f[db]|p[bte]|rm|[citea]b|cal|wash|check|cl[sr]|mis|dms|lcd|cri"
+)
 _VAGUE_TYPES = {"", "unknown", "unk", "ukn", "sample", "samp", "analyte", "qc", "control", "qualitycontrol"}
 _PRODUCERS = re.compile(
     r"(?i)(?:oreas|nist|bcr|erm|gbw|iaea|amis|cdn|dorm|dolt|tort|slrs|nass|tmda|bhvo)[-_ ]?\w*\d"
@@ -63,7 +37,8 @@ _LEVEL = re.compile(
     r"(?P<units>(?i:pp[mb])|%|[^\W\d_]{1,4}(?: \w{1,3})?/[^\W\d_]{1,2}|[uµμmn]M)?(?![^\W_])"
 )
 _SUFFIX = re.compile(
-    r"(?i)(?P<stem>.*?[^\W_])(?:[-_ +(]+|(?<=\d))(?P<code>msd?|lfs?md?|spk|spiked?|rpt|repeat|dup(?:licate)?|lab ?dup)"
+    r"(?i)(?P<stem>.*?[^\W_])(?:[-_ +(]+|(?<=\d))(?P<code>msd?|lfs?md?|spk|spiked?|rpt|repeat|dup(?:licate)?|"
+    r"lab ?dup)"
     r"[-_ ]?\d?\)?"
 )
 MEASURED = re.compile(r"(?i)[-_ ]+(?:meas(?:ured)?|orig(?:inal)?)\.?$")
@@ -93,11 +68,15 @@ def read_name(name: str) -> SampleName:
     level = (stated or levels)[0] if len(stated or levels) == 1 else None
     rest = name[: level.start()] + " " + name[level.end() :] if level else name
     code = _code_in(rest, bare=name.isalpha())
-    if not code and (match := _SUFFIX.fullmatch(name)):
+    if (match := _SUFFIX.fullmatch(name)) and not (code and _starts_with(name, code)):
         return SampleName(match["code"], parent=match["stem"])
     if not (code and level):
         return SampleName(code)
     return SampleName(code, level["value"], level["units"] or "", bool(stated))
+
+
+def _starts_with(name: str, code: str) -> bool:
+    return squeezed(name).startswith(squeezed(code.split()[0]))
 
 
 def _code_in(name: str, bare: bool) -> str:
@@ -109,12 +88,9 @@ def _code_in(name: str, bare: bool) -> str:
         kind, key = codes.kind_of(code), squeezed(code)
         if key in codes.INTERFERENCE_CHECKS or (whole and key in codes.SPIKES):
             return code
-        if kind in (None, "sample") or (key in _SHORT_CODES and not (bare and code.isupper())):
+        if kind in (None, "sample") or (_SHORT_CODES.fullmatch(key) and not (bare and code.isupper())):
             continue
-        at_end = run not in starts
-        if at_end and key == "chk":
-            continue
-        if kind in codes.OF_OWN_MATRIX and (at_end or (whole and not name.lstrip()[:1].isalpha())):
+        if run not in starts and (key == "chk" or kind in codes.OF_OWN_MATRIX):
             continue
         if whole or len(key) > 2 or kind == "MIS":
             return code
@@ -235,9 +211,8 @@ def take_true_values(source: HeadedTable, kind: Column, trusted: bool) -> None:
     lacking &= names.each(lambda name: name in read and read[name].level)
     if not lacking.any():
         return
-    level, level_units = (
-        names.map(lambda name, at=at: read[name][at] if name in read else "") for at in (1, 2)
-    )  # type: ignore[misc]
+    level = names.map(lambda name: read.get(name, SampleName()).level)
+    level_units = names.map(lambda name: read.get(name, SampleName()).units)
     results, levels, given = figures_of(source.column("result")), figures_of(level), source.column("units")
     accepted, doubted = np.zeros(len(names), bool), Counter[str]()
     for at in groups(group_numbers(names, source.column("analyte"), given), np.flatnonzero(lacking)):
@@ -295,9 +270,7 @@ def take_materials(source: HeadedTable, kind: Column) -> None:
     by_stem = certified & ~recurs & (_times_analysed(source, stems) >= MIN_RECURRENCES)
     by_stem &= stems.each(
         lambda stem: (
-            re.search(r"[^\W\d]", stem)
-            and not codes.kind_of(stem)
-            and not _PRODUCERS.fullmatch(stem + "0")
+            (re.search(r"[^\W\d]", stem) and not codes.kind_of(stem) and not _PRODUCERS.fullmatch(stem + "0"))
             or bool(re.search(r"\d", stem) and not stem.isdigit())
         )
     )

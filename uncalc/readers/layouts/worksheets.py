@@ -55,7 +55,7 @@ def _has_qc(source: HeadedTable) -> bool:
 
 
 def _choose_among_views(sources: list[HeadedTable]) -> None:
-    """Read only one of the worksheets that hold the same analyses, as an instrument's raw and final results do."""
+    """Read only one of the worksheets that hold the same analyses, as raw and final results do."""
     analyses: dict[str, set[tuple[str, ...]]] = {}
     for source in sources:
         if any(":" in text for text in source.column("date").texts[:50]):
@@ -80,7 +80,10 @@ def _choose_among_views(sources: list[HeadedTable]) -> None:
             source.skipped = f"it holds the same analyses as sheet {quoted(final[0])}"
     if views and len(final) != 1:
         source = next(source for source in sources if source.table.sheet == views[0])
-        message = f"The sheets {', '.join(map(quoted, views[:5]))} seem to hold the same analyses. Which has the final results?"
+        message = (
+            f"The sheets {', '.join(map(quoted, views[:5]))} seem to hold the same analyses. Which has the "
+            f"final results?"
+        )
         choices = {sheet: sheet for sheet in views} | {"*": "All: they are different runs"}
         source.questions.append(
             ImportQuestion(

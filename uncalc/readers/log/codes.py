@@ -39,7 +39,8 @@ QC = (*KNOWN_CONTENT, *DUPLICATES, "blank")
 _CODES: dict[Kind, str] = {
     "ICS": "ICS, CCV, IPC, CVC, CCC, CCS, calibration check, calibration check standard, cal check, "
     "calibration verification, continuing calibration, continuing calibration verification, "
-    "continuing calibration check, instrument calibration standard, instrument performance check, CHK, check standard, "
+    "continuing calibration check, instrument calibration standard, instrument performance check, CHK, check "
+    "standard, "
     "check std, chk std, std check, standard check, QC check, mid check, drift check, calibration check std",
     "ICV": "ICV, QCS, SCV, second source, second source check, second source standard, second source "
     "verification, initial calibration verification, independent check, independent standard",

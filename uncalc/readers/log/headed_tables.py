@@ -66,7 +66,7 @@ def _check_flags(sources: list[HeadedTable], mapping: Mapping) -> None:
 def table_questions(sources: Sequence[HeadedTable]) -> tuple[list[ImportQuestion], list[str]]:
     """Return what must be asked about the tables' shapes, and what is to be remarked.
 
-    A file with no log in it needs a layout. A worksheet or a block beside one that has a log is only mentioned.
+    A file with no log in it needs a layout. A worksheet or a block beside a log is only mentioned.
     """
     readable = [source for source in sources if not source.lacks]
     settled = {source.table.file for source in readable}

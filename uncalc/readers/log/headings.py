@@ -24,7 +24,8 @@ ROLES = {
         "Analyte",
         "analyte, analyte name, chemical name, parameter name, parameter, param, param name, component, "
         "component name, compound, compound name, constituent, characteristic name, determinand, element, "
-        "chemical, substance, measurand, parlabel, analyt, analito, parametre, original chem name, chem name, "
+        "chemical, substance, measurand, parlabel, analyt, analito, parametre, original chem name, chem "
+        "name, "
         "reported name, analyte symbol, element label, element symbol, peak name, analyte grouping analyte, "
         "determinand name, param desc, parameter description, analyte description, analyte code",
     ),
@@ -69,8 +70,10 @@ ROLES = {
         "measured, measured value, measured concentration, measured conc, found, amount found, observed, "
         "observed value, final conc, final val, concentration, conc, value, parval, sample result, messwert, "
         "result measure value, ergebnis, resultat, resultado, entry, corr con, corrected conc, "
-        "corrected concentration, calculated concentration, calc conc, final concentration, peak concentration, "
-        "soln conc, concentration average, conc mean, mean conc, average conc, reported conc, reported value, "
+        "corrected concentration, calculated concentration, calc conc, final concentration, peak "
+        "concentration, "
+        "soln conc, concentration average, conc mean, mean conc, average conc, reported conc, reported "
+        "value, "
         "reported concentration, lab result, test result, amount, reading, data, istwert",
     ),
     "reference": ColumnRole(
@@ -78,9 +81,11 @@ ROLES = {
         "reference, true value, true, true conc, true concentration, reference value, ref value, "
         "expected value, expected, expected result, expected conc, expected concentration, certified value, "
         "assigned value, known value, known, target value, target, target conc, nominal, nominal value, "
-        "nominal conc, theoretical value, theoretical, sollwert, qc reference value, control conc, control value, "
+        "nominal conc, theoretical value, theoretical, sollwert, qc reference value, control conc, control "
+        "value, "
         "std conc, standard conc, standard concentration, known conc, known concentration, exp conc, "
-        "specified amount, theoretical conc, theoretical amount, nominal concentration, target concentration, "
+        "specified amount, theoretical conc, theoretical amount, nominal concentration, target "
+        "concentration, "
         "qc actual, qc true value, tru, certified, recommended value",
     ),
     "spike": ColumnRole(
@@ -261,8 +266,10 @@ _SUFFIX = re.compile(r"(?i)_(?:va|nm|cd|tx|txt|dt|num|val)$")
 _ABBREVIATION = re.compile(r"(?P<rest>.+?) *\((?P<extra>[A-Z][A-Z_]{1,9})\)")
 _PREFIX = re.compile(r"(?P<extra>[A-Za-z]{2,4}(?=_)|\w+(?=\.\w))[_.](?P<rest>.+)")
 _MEANINGFUL = re.compile(
-    r"prep|prp|^(?:ext|rec|rcv|coll?|log|rpt|rep|spk|env|dup|rpd|rsd|sd|std|max|min|avg|mean|raw|dry|wet|orig|"
-    r"ref|exp|true|old|prev|low|high|dil|int|is|surr?|[mi]?dl|[mp]?[rq]l|eql|lo[dqr]|[lu]cl|pct|per|tot|diss?)$"
+    r"prep|prp|^(?:ext|rec|rcv|coll?|log|rpt|rep|spk|env|dup|rpd|rsd|sd|std|max|min|avg|mean|raw|dry|wet|"
+    r"orig|"
+    r"ref|exp|true|old|prev|low|high|dil|int|is|surr?|[mi]?dl|[mp]?[rq]l|eql|lo[dqr]|[lu]cl|pct|per|tot|"
+    r"diss?)$"
 )
 
 
@@ -299,9 +306,9 @@ def roles_of(heading: str) -> dict[str, int]:
 
 @lru_cache(maxsize=4096)
 def loose_roles(heading: str) -> dict[str, int]:
-    """Return a heading's roles, if need be without a database's prefix or suffix, or a short name in brackets.
+    """Return a heading's roles, if need be without a database's prefix, suffix or short name in brackets.
 
-    So `RES_RESULT`, `PARAMETER_NM` and `Analyte Name (PAR)` are known, but `PREP_DATE` is not taken for a date.
+    So `RES_RESULT`, `PARAMETER_NM` and `Analyte Name (PAR)` are known, but not `PREP_DATE`.
     """
     if (found := roles_of(heading)) or len(heading) > 100:
         return found
