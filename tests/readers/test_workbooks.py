@@ -3,6 +3,7 @@ import io
 import random
 import struct
 import zipfile
+from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -107,3 +108,105 @@ def test_a_damaged_workbook_gives_rows_or_a_named_error(saved, chance, count):
         assert str(error).startswith("book")
     else:
         assert all(len(table.rows()) == table.height for table in tables)
+
+
+SHOWN = [
+    (0.5, '"<"0.0', "<0.5"),
+    (0.5, r"\<\ 0.0", "<0.5"),
+    (0.5, '0.0" U"', "0.5 U"),
+    (2419.6, '">"0.0', ">2419.6"),
+    (-0.2, '0.0;"<"0.0', "<0.2"),
+    (0.3, '0.0;"<"0.0', "0.3"),
+    (0.01, '[<0.05]"<0.05";0.00', "<0.05"),
+    (0.07, '[<0.05]"<0.05";0.00', "0.07"),
+    (0, '0.0;-0.0;"ND"', "ND"),
+    (0.01, "[<0.05]0.000;0.00", "0.01"),
+    (5, '0.0" mg/L"', "5"),
+]
+
+
+@pytest.mark.parametrize("extension", ["xlsx", "xls", "ods"])
+def test_a_number_format_can_make_a_non_detect(extension, tmp_path):
+    data = xlsx([[value] for value, _, _ in SHOWN], {f"A{n}": each[1] for n, each in enumerate(SHOWN, 1)})
+    (table,) = read_tables(data if extension == "xlsx" else converted(data, extension, tmp_path), "book")
+    assert [cell.replace("< ", "<") for cell in table.columns[0].cells()] == [shown for _, _, shown in SHOWN]
+
+
+@pytest.mark.parametrize(
+    ("value", "code"), [(-1e12, "yyyy-mm-dd"), (20240315093000, "[h]:mm"), (1e300, "[h]:mm")]
+)
+def test_an_impossible_date_is_only_a_number(value, code):
+    (table,) = read_tables(xlsx([["a", value], ["b", 45000]], {"B1": code, "B2": "yyyy-mm-dd"}), "book")
+    assert (table.row(0)[0], float(table.row(0)[1]), table.row(1)) == ("a", value, ["b", "2023-03-15"])
+
+
+def test_a_stray_cell_in_the_notes_spares_the_other_worksheets():
+    data = xlsx([[1, 2]], Notes=[["a", "b"]])
+    data = rewritten(data, "xl/worksheets/sheet2.xml", lambda xml: xml.replace(b'r="B1"', b'r="XFD1048576"'))
+    first, notes = read_tables(data, "book")
+    assert (first.rows(), notes.columns) == ([["1", "2"]], [])
+    assert "2,000 columns" in notes.fault
+
+
+BINARY = (Path(__file__).parent / "samples" / "log.xlsb").read_bytes()
+
+
+def test_a_binary_workbook():
+    (table,) = read_tables(BINARY, "log.xlsb")
+    assert (table.sheet, table.rows()[1:]) == (
+        "QC",
+        [["Zinc", "LCS", "2025-03-14", "9.5", "10"], ["Zinc", "MB", "2025-03-14", "<0.1", ""]],
+    )
+
+
+PAGE = """<html><head><title>LIMS</title><style>td {color: red}</style></head><body><h1>QC report</h1>
+<table><tr><th rowspan=2>Analyte<th colspan="2">Result</tr><tr><th>Found<br>value<th>True
+<tr><td rowspan="2"><b>Zinc</b></td><td>&lt;0.5</td><td rowspan=2>&nbsp;10</td></tr>
+<tr><td>10<sup>3</sup></td></tr></table></body></html>"""
+SPREADSHEET = """<?xml version="1.0" encoding="UTF-8"?>
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Styles><Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>
+<Worksheet ss:Name="QC"><Table><Row><Cell ss:MergeAcross="1"><Data ss:Type="String">µ</Data></Cell>
+<Cell><Data ss:Type="Number">1</Data><Comment><Data>checked</Data></Comment></Cell></Row>
+<Row ss:Index="3"><Cell ss:Index="2" ss:StyleID="p"><Data ss:Type="Number">0.97</Data></Cell>
+<Cell><Data ss:Type="DateTime">2025-03-14T09:30:00.000</Data></Cell></Row></Table></Worksheet></Workbook>"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_web_page_or_an_xml_spreadsheet_under_the_name_of_a_workbook(encoding):
+    (page,) = read_tables(PAGE.encode(encoding), "export.xls")
+    assert page.rows() == [
+        ["QC report", "", ""],
+        ["Analyte", "Result", ""],
+        ["Analyte", "Found value", "True"],
+        ["Zinc", "<0.5", "10"],
+        ["Zinc", "10^3", ""],
+    ]
+    (sheet,) = read_tables(SPREADSHEET.encode(encoding), "export.xls")
+    assert (sheet.sheet, sheet.rows()) == (
+        "QC",
+        [["µ", "", "1"], [""] * 3, ["", "97%", "2025-03-14 09:30:00"]],
+    )
+
+
+@pytest.mark.parametrize("text", [PAGE, SPREADSHEET])
+def test_markup_that_is_cut_short_is_refused(text):
+    with pytest.raises(InputError, match="cut short"):
+        read_tables(text[:-40].encode(), "export.xls")
+
+
+@settings(max_examples=150)
+@given(st.integers().map(random.Random))
+def test_damaged_markup_and_binary_workbooks_give_rows_or_a_named_error(chance):
+    def damaged(content):
+        content = bytearray(content)
+        for _ in range(3):
+            content[chance.randrange(len(content))] = chance.choice(b'\x01\x7f\xff019"<>/!')
+        return bytes(content)
+
+    part = chance.choice(zipfile.ZipFile(io.BytesIO(BINARY)).namelist())
+    for data in (damaged(PAGE.encode()), damaged(SPREADSHEET.encode()), rewritten(BINARY, part, damaged)):
+        try:
+            read_tables(data, "book")
+        except InputError as error:
+            assert str(error).startswith("book")

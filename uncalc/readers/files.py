@@ -11,7 +11,7 @@ from uncalc.readers.encodings import SAMPLE_BYTES, STRAY_BYTES, encoding_of
 from uncalc.readers.table import Table, check_extent
 from uncalc.readers.text import read_text
 
-ACCEPTED = "Use a CSV or text file, or a workbook (.xlsx, .xls or .ods)."
+ACCEPTED = "Use a CSV or text file, or a workbook (.xlsx, .xlsb, .xls or .ods)."
 _NOT_TABLES = {
     rb"\s*%PDF-": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0\0\0\0|....ftyp": "a picture",
@@ -19,7 +19,9 @@ _NOT_TABLES = {
     rb"\{\\rtf": "a word processor's document",
     rb"SQLite format 3|....Standard (?:Jet|ACE) DB": "a database",
 }
-_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|svg)", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|svg|div|style|!--|(?:\w+:)?workbook)", re.IGNORECASE
+)
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -31,8 +33,8 @@ def read_tables(data: bytes, name: str) -> list[Table]:
 
         tables = read_workbook(data, name)
     else:
-        tables = [_read_text_file(data, name)]
-    tables = [table for table in tables if any(any(column.texts) for column in table.columns)]
+        tables = _read_text_file(data, name)
+    tables = [table for table in tables if table.fault or any(any(column.texts) for column in table.columns)]
     if not tables:
         raise InputError.at(name, "The file is empty.")
     return tables
@@ -50,16 +52,16 @@ def check_size(size: int, name: str) -> None:
         raise InputError.at(name, f"The file is larger than the limit of {limits.FILE_BYTES // 1000**2} MB.")
 
 
-def _read_text_file(data: bytes, name: str) -> Table:
+def _read_text_file(data: bytes, name: str) -> list[Table]:
     for signature, kind in _NOT_TABLES.items():
         if re.match(signature, data[:100], re.DOTALL):
             raise InputError.at(name, f"This is {kind}. {ACCEPTED}")
     encoding = encoding_of(data)
     sample = data[:SAMPLE_BYTES].decode(encoding, "replace")
     if _MARKUP.match(sample):
-        raise InputError.at(
-            name, "This is a web page or an XML file. Open it in a spreadsheet program and save it as .xlsx."
-        )
+        from uncalc.readers.workbooks.markup import read_markup
+
+        return read_markup(data, encoding, name)
     if "\0" in sample or len(_CONTROLS.findall(sample)) > len(sample) / 100:
         raise InputError.at(name, f"This is not a table: it holds binary data, or is damaged. {ACCEPTED}")
     if not encoding.startswith(("utf-16", "utf-32")):
@@ -68,7 +70,7 @@ def _read_text_file(data: bytes, name: str) -> Table:
             raise InputError.at(name, "The file is damaged: part of it holds binary data. Export it again.")
     errors = STRAY_BYTES if encoding == "utf-8-sig" else "strict"
     try:
-        return read_text(io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline=""), name)
+        return [read_text(io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline=""), name)]
     except UnicodeError:
         raise InputError.at(
             name,

@@ -69,7 +69,13 @@ def reshaped(table: Table, mapping: Mapping) -> list[tuple[HeadedTable, roles.Ch
     """Return each block with its columns, what a person chose for them, and the table's titles."""
     if not table.columns:
         source = HeadedTable(
-            table, None, [], np.zeros(0, np.int32), [], skipped=table.fault, signature=signature_of([])
+            table,
+            None,
+            [],
+            np.zeros(0, np.int32),
+            [],
+            skipped=table.fault[0].lower() + table.fault[1:].rstrip(".") if table.fault else "",
+            signature=signature_of([]),
         )
         return [(source, {}, [])]
     top = np.flatnonzero(table.filled_cells())[:60].tolist()

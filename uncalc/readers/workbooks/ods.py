@@ -7,6 +7,7 @@ from zipfile import ZipFile
 from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.readers.table import SPARSE_AREA
+from uncalc.readers.workbooks.formats import PERCENT, marked_as_shown
 from uncalc.readers.workbooks.survey import DamagedWorkbookError, Survey, encrypted, walk_xml
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -30,12 +31,13 @@ class _OdsWalker:
         self.name, self.cells_left, self.characters_left = name, most_cells, 50 * most_cells
         self.surveys: list[Survey] = []
         self.rows = self.columns = range(0)
-        self.in_error = False
+        self.in_error = self.in_number = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in _CELLS:
             self.columns = _following(self.columns, attributes.get("table:number-columns-repeated"))
             self.in_error = attributes.get("calcext:value-type") == "error"
+            self.in_number = attributes.get("office:value-type") == "float"
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self._cell(attributes)
         elif tag == "table:table-row":
@@ -44,13 +46,19 @@ class _OdsWalker:
         elif tag == "table:table":
             self.surveys.append(Survey(self.name, attributes.get("table:name", "")))
             self.rows, self.in_error = range(0), False
+        elif tag == "office:annotation":
+            self.in_number = False
         elif tag == "text:s":
             self._spend(0, abs(int(attributes.get("text:c", 1))))
 
     def text(self, text: str) -> None:
         self._spend(0, len(text))
-        if self.in_error and text.strip():
+        if (self.in_error and text.strip()) or (self.in_number and self._is_marked(text)):
             self._mark_error(text.strip()[:100])
+
+    def _is_marked(self, text: str) -> bool:
+        """Return whether a number is shown with a "<" or a qualifier. What is shown then replaces it."""
+        return not text.replace(".", "").isdigit() and marked_as_shown(text)
 
     def _cell(self, attributes: dict[str, str]) -> None:
         survey = self.surveys[-1]
@@ -62,7 +70,7 @@ class _OdsWalker:
         kind = attributes.get("office:value-type")
         if kind == "percentage":
             for column in self.columns:
-                survey.percentages[column].extend(self.rows)
+                survey.formats[column, PERCENT].extend(self.rows)
         elif self.in_error:
             self._mark_error("#VALUE!")
 

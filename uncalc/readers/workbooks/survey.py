@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,8 +10,9 @@ from xml.parsers import expat
 
 from uncalc.errors import InputError
 from uncalc.readers.table import check_extent, place
+from uncalc.readers.workbooks.formats import changes_meaning
 
-BUILT_IN_PERCENT_FORMATS = (9, 10)
+ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 LONG_TEXT = 500
 MAX_COPIED = 200_000_000
 _CHUNK_BYTES = 1 << 20
@@ -34,9 +34,10 @@ class Survey:
     height: int = 0
     width: int = 0
     cell_count: int = 0
-    percentages: defaultdict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
-    """For each column, the rows that are formatted as percentages. Both count from 0."""
+    formats: defaultdict[tuple[int, str], list[int]] = field(default_factory=lambda: defaultdict(list))
+    """For each column and number format that changes a meaning, the rows. Both count from 0."""
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Texts that replace calamine's, by row and column."""
     copied: int = 0
     """Characters of long texts that the file holds once, and calamine copies into each cell."""
 
@@ -54,12 +55,10 @@ class Survey:
             raise InputError.at(place(self.file, self.sheet), message)
 
 
-def is_percent_format(code: str) -> bool:
-    """Return whether a number format shows a percentage.
-
-    A percent sign multiplies by 100, unless it is quoted, escaped or only padding.
-    """
-    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code).split(";")[0]
+def meaningful_styles(formats: list[int], codes: dict[int, str]) -> dict[int, str]:
+    """Return the formats that change a cell's meaning, by style. `formats` has each style's number."""
+    kept = {number: code for number, code in codes.items() if changes_meaning(code)}
+    return {style: kept[number] for style, number in enumerate(formats) if number in kept}
 
 
 def encrypted(name: str) -> InputError:

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 
 from uncalc.errors import InputError
 from uncalc.readers.workbooks.compound import CompoundFile
+from uncalc.readers.workbooks.formats import BUILT_IN_FORMATS
 from uncalc.readers.workbooks.survey import (
-    BUILT_IN_PERCENT_FORMATS,
+    ERROR_CODES,
     DamagedWorkbookError,
     Survey,
     encrypted,
-    is_percent_format,
+    meaningful_styles,
 )
 
 BOF, EOF, FILE_PASS, BOUND_SHEET, FORMAT, XF, STRINGS = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0, 0xFC
 DIMENSIONS, FORMULA, BOOL_ERR, MUL_RK = 0x200, 0x06, 0x205, 0xBD
 _CELLS = {FORMULA, BOOL_ERR, 0x203, 0x27E, 0xFD, 0x204, 0xD6}
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
 def survey_xls(data: bytes, name: str) -> list[Survey]:
@@ -30,24 +30,24 @@ def survey_xls(data: bytes, name: str) -> list[Survey]:
         raise InputError.at(name, "This is an Office document, but not a workbook.")
     stream = container.stream(found[0])
     wide = stream[4:6] == b"\x00\x06"
-    percent = dict.fromkeys(BUILT_IN_PERCENT_FORMATS, True)
+    codes = dict(BUILT_IN_FORMATS)
     formats, sheets = [], {}
     for kind, record in _records(stream, 0):
         if kind == FILE_PASS:
             raise encrypted(name)
         if kind == FORMAT:
-            percent[_short(record, 0)] = is_percent_format(_string(record[4 if wide else 3 :], wide))
+            codes[_short(record, 0)] = _string(record[4 if wide else 3 :], wide)
         elif kind == XF:
             formats.append(_short(record, 2))
         elif kind == BOUND_SHEET:
             sheets[struct.unpack_from("<I", record)[0]] = _string(record[7:], wide)
         elif kind == STRINGS and struct.unpack_from("<I", record, 4)[0] > len(stream):
             raise DamagedWorkbookError
-    styles = {style for style, number in enumerate(formats) if percent.get(number)}
+    styles = meaningful_styles(formats, codes)
     return [_survey(Survey(name, sheet), stream, start, styles) for start, sheet in sheets.items()]
 
 
-def _survey(survey: Survey, stream: bytes, start: int, percent_styles: set[int]) -> Survey:
+def _survey(survey: Survey, stream: bytes, start: int, styles: dict[int, str]) -> Survey:
     for kind, record in _records(stream, start):
         if kind == DIMENSIONS:
             top, bottom, left, right = struct.unpack_from("<IIHH" if len(record) >= 14 else "<4H", record)
@@ -57,12 +57,12 @@ def _survey(survey: Survey, stream: bytes, start: int, percent_styles: set[int])
             row, first = struct.unpack_from("<HH", record)
             for column, offset in enumerate(range(4, len(record) - 2, 6) if kind == MUL_RK else [4], first):
                 survey.add(row, column)
-                if _short(record, offset) in percent_styles:
-                    survey.percentages[column].append(row)
+                if code := styles.get(_short(record, offset)):
+                    survey.formats[column, code].append(row)
             if kind == BOOL_ERR and record[7]:
-                survey.errors[row, first] = _ERRORS.get(record[6], "#VALUE!")
+                survey.errors[row, first] = ERROR_CODES.get(record[6], "#VALUE!")
             elif kind == FORMULA and record[6] == 2 and record[12:14] == b"\xff\xff":
-                survey.errors[row, first] = _ERRORS.get(record[8], "#VALUE!")
+                survey.errors[row, first] = ERROR_CODES.get(record[8], "#VALUE!")
     return survey
 
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import io
 import re
 from array import array
 from functools import lru_cache
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from uncalc import limits
 from uncalc.readers.table import column_position
+from uncalc.readers.workbooks.formats import BUILT_IN_FORMATS
 from uncalc.readers.workbooks.survey import (
-    BUILT_IN_PERCENT_FORMATS,
     LONG_TEXT,
     DamagedWorkbookError,
     Survey,
-    is_percent_format,
     local,
+    meaningful_styles,
     walk_xml,
 )
 
 _MAX_LISTED = 200_000
+_STYLE_OF_HUGE = re.compile(
+    rb' s="\d+"(?=[^<>]{0,200}>\s*(?:<f[^<]*(?:</f>)?\s*)?<v>-?(?:\d{9}|[\d.]+[eE]\+?0*(?:[89]|[1-9]\d)))'
+)
 
 
 def survey_xlsx(archive: ZipFile, name: str) -> list[Survey]:
@@ -41,7 +45,7 @@ def survey_xlsx(archive: ZipFile, name: str) -> list[Survey]:
 
     strings = parts.get("xl/sharedstrings.xml")
     long_texts = _long_texts(archive, strings) if strings else {}
-    styles = _percent_styles(elements("xl/styles.xml", "numFmt", "cellXfs", "xf", "dxfs"))
+    styles = _styles(elements("xl/styles.xml", "numFmt", "cellXfs", "xf", "dxfs"))
     targets = {
         each["Id"]: each["Target"] for _, each in elements("xl/_rels/workbook.xml.rels", "Relationship")
     }
@@ -79,19 +83,31 @@ def _long_texts(archive: ZipFile, part: str) -> dict[str, int]:
     return {str(number): length for number, length in enumerate(lengths[1:]) if length > LONG_TEXT}
 
 
-def _percent_styles(elements: list[tuple[str, dict[str, str]]]) -> set[str]:
-    percent = {str(number): True for number in BUILT_IN_PERCENT_FORMATS}
-    formats: list[str] | None = None
+def _styles(elements: list[tuple[str, dict[str, str]]]) -> dict[str, str]:
+    codes = dict(BUILT_IN_FORMATS)
+    formats: list[int] | None = None
     for tag, attributes in elements:
         if tag == "dxfs" and formats is not None:
             break
         if tag == "numFmt":
-            percent[attributes["numFmtId"]] = is_percent_format(attributes.get("formatCode", ""))
+            codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
         elif tag == "cellXfs":
             formats = []
         elif tag == "xf" and formats is not None:
-            formats.append(attributes.get("numFmtId", "0"))
-    return {str(style) for style, number in enumerate(formats or []) if percent.get(number)}
+            formats.append(int(attributes.get("numFmtId", 0)))
+    return {str(style): code for style, code in meaningful_styles(formats or [], codes).items()}
+
+
+def without_impossible_dates(data: bytes) -> bytes:
+    """Return a workbook whose huge numbers have lost their formats. calamine fails on them as dates."""
+    with (
+        ZipFile(io.BytesIO(data)) as old,
+        ZipFile(stream := io.BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for part in old.namelist():
+            content = old.read(part)
+            new.writestr(part, _STYLE_OF_HUGE.sub(b"", content) if "worksheets" in part.lower() else content)
+    return stream.getvalue()
 
 
 @lru_cache(maxsize=4096)
@@ -103,9 +119,9 @@ def _column(letters: str) -> int:
 
 class _XlsxWalker:
     def __init__(
-        self, survey: Survey, percent_styles: set[str], long_texts: dict[str, int], uncalculated: bool
+        self, survey: Survey, styles: dict[str, str], long_texts: dict[str, int], uncalculated: bool
     ) -> None:
-        self.survey, self.percent_styles, self.long_texts = survey, percent_styles, long_texts
+        self.survey, self.styles, self.long_texts = survey, styles, long_texts
         # Programs that write formulas without calculating them leave no value, or a zero.
         self.no_value = ("", "0") if uncalculated else ("",)
         self.row = self.column = -1
@@ -132,8 +148,8 @@ class _XlsxWalker:
             self.survey.add(self.row, self.column)
             if tag == "f" or self.cell.get("t") == "e":
                 self.kept[tag] = ""
-            if tag == "v" and self.cell.get("s", "0") in self.percent_styles:
-                self.survey.percentages[self.column].append(self.row)
+            if tag == "v" and (code := self.styles.get(self.cell.get("s", "0"))):
+                self.survey.formats[self.column, code].append(self.row)
         elif tag == "row":
             self.close_cell()
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
