@@ -164,7 +164,8 @@ PAGE = """<html><head><title>LIMS</title><style>td {color: red}</style></head><b
 <tr><td rowspan="2"><b>Zinc</b></td><td>&lt;0.5</td><td rowspan=2>&nbsp;10</td></tr>
 <tr><td>10<sup>3</sup></td></tr></table></body></html>"""
 SPREADSHEET = """<?xml version="1.0" encoding="UTF-8"?>
-<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet" xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
 <Styles><Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>
 <Worksheet ss:Name="QC"><Table><Row><Cell ss:MergeAcross="1"><Data ss:Type="String">µ</Data></Cell>
 <Cell><Data ss:Type="Number">1</Data><Comment><Data>checked</Data></Comment></Cell></Row>
