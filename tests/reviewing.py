@@ -15,10 +15,16 @@ from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.pdf import render_reports
 from uncalc.services.accounts import passwords
 from uncalc.services.demo.clock import days_ago
-from uncalc.services.estimates import records
-from uncalc.services.review import workflow
+from uncalc.services.review import signing, workflow
+from uncalc.services.review.questions import question_of
+from uncalc.services.review.rows import review_row, review_rows
 
 JUSTIFICATION = "The warnings were looked into, and do not bear on the method's use."
+SHORT = {
+    name: {"deviations": [sd * step / 6 for step in range(-11, 12, 2)]}
+    for name, sd in (("ICS", 1), ("ICV", 2), ("LCS", 5), ("MIS", 8))
+}
+"""Series of twelve results, whose only warning is that they are few."""
 WITH_WARNINGS = "nested-spike-dominates"
 
 
@@ -38,8 +44,7 @@ def without_pages(reports):
 
 def seen(estimate):
     """What the review page would carry, were it opened now."""
-    estimate = Estimate.objects.get(pk=estimate.pk)
-    return workflow.review_token(estimate, records.in_force(estimate.field, estimate.kind))
+    return review_row(Estimate.objects.get(pk=estimate.pk)).token
 
 
 def signed(user):
@@ -57,7 +62,8 @@ def submitted(analyst, *, at=None, **draft_arguments):
 
 
 def approve(qa_manager, estimate, *, at=None, real_pdf=False):
-    justification = JUSTIFICATION if estimate.warnings else ""
+    flags = review_row(Estimate.objects.get(pk=estimate.pk)).flags
+    justification = JUSTIFICATION if at or any(flag.level != "note" for flag in flags) else ""
     render = render_reports if real_pdf else without_pages
     with clock_at(at):
         return workflow.approve(
@@ -96,3 +102,18 @@ def reattached(pdf, content):
     writer.add_attachment(ATTACHMENT, json.dumps(content).encode())
     writer.write(file)
     return file.getvalue()
+
+
+def sign_all(qa_manager, estimates, reasons=None, comment=""):
+    """One signature for them all. With no `reasons`, every question gets the same answer."""
+    rows = review_rows(list(Estimate.objects.filter(pk__in=[each.pk for each in estimates])))
+    if reasons is None:
+        reasons = {question_of(flag, row): JUSTIFICATION for row in rows for flag in row.flags}
+        reasons.pop("", None)
+    chosen = {row.estimate.pk: row.token for row in rows}
+    return signing.sign(qa_manager, chosen, reasons, comment, signature=signed(qa_manager))
+
+
+def flags_of(estimate):
+    """The level of each flag that its reviewer would see now, by its code."""
+    return {flag.code: flag.level for flag in review_row(Estimate.objects.get(pk=estimate.pk)).flags}

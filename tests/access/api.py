@@ -22,6 +22,7 @@ ROUTES = {
     "api:apply": Route(NO_ONE),
     "api:push_qc_results": Route(NO_ONE),
     "api:list_fields": Route(NO_ONE),
+    "api:list_scope": Route(NO_ONE),
     "api:list_estimates": Route(NO_ONE),
     "api:get_estimate": Route(NO_ONE, a_record),
     "api:get_report": Route(NO_ONE, a_record),

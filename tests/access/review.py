@@ -2,6 +2,8 @@ from tests.access import REVIEWERS, SIGNED_IN, STAFF, Route
 from tests.estimating import draft
 from tests.reviewing import approved, submitted
 
+DESCRIPTION = {"version": 0, "title": "Metals", "source-TOTAL_FORMS": 0, "source-INITIAL_FORMS": 0}
+
 
 def a_draft(people):
     return [draft(people.analyst).pk]
@@ -38,7 +40,10 @@ ROUTES = {
     "estimate-withdraw": Route(STAFF, a_record, data={"version": 3, "comment": "Ended."}, post=REVIEWERS),
     "estimate-next": Route(STAFF, a_record),
     "review-queue": Route(REVIEWERS),
-    "test-method-review": Route(STAFF, a_test_method),
+    "test-method-review": Route(STAFF, a_test_method, post=REVIEWERS),
+    "test-method-description": Route(STAFF, a_test_method, data=DESCRIPTION),
+    "issuing-progress": Route(STAFF, a_test_method),
+    "review-figures": Route(STAFF, a_submission),
     "review-drafts": Route(STAFF),
     "review-batch": Route(STAFF),
     "history": Route(SIGNED_IN, with_a_record),

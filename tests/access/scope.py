@@ -8,6 +8,7 @@ def a_field(people):
 
 ROUTES = {
     "statement": Route(SIGNED_IN),
+    "statement-export": Route(SIGNED_IN, lambda people: ["xlsx"]),
     "annual-review": Route(SIGNED_IN),
     "annual-review-export": Route(SIGNED_IN, lambda people: ["csv"]),
     "major-change": Route(STAFF, data={"kind": "instrument", "description": "New", "technology": 1}),

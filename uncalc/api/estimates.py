@@ -12,10 +12,12 @@ from pydantic import Field
 from uncalc.api.requests import APIRequest, ErrorsOut
 from uncalc.models.estimates import Estimate, Status
 from uncalc.names import PARTS, clean_text
+from uncalc.reports.statement import StatementLine
 from uncalc.services.estimates import records
 from uncalc.services.estimates.detail import get_detail, visible_to
 from uncalc.services.review.pdf import report_pdf
 from uncalc.services.scope.annual_review import AnnualReview, ReviewFilter
+from uncalc.services.scope.statement import stated_estimates, statement_lines
 
 router = Router()
 
@@ -79,6 +81,61 @@ class EstimateDetailOut(EstimateOut):
     output: dict[str, Any] | None
 
 
+class ReportedOut(Schema):
+    figure: Annotated[str, Field(description="Which figure is reported, as in the output document.")]
+    expanded: Annotated[
+        float | None,
+        Field(
+            description="In percent on the relative basis, else in `units`. Null unless it is one ± figure."
+        ),
+    ]
+    basis: Literal["relative", "absolute"]
+    units: str | None
+    text: str
+
+
+class RangeOut(Schema):
+    low: float | None
+    high: float | None
+    text: str
+
+
+class CoverageOut(Schema):
+    confidence: float
+    text: str
+
+
+class PeriodOut(Schema):
+    """The days of the first and last results, or null where the results have no dates."""
+
+    start: date | None
+    end: date | None
+
+
+class ScopeItemOut(NamesOut):
+    """An estimate in force, by its own id, under the names that its field had at approval."""
+
+    field: int
+    kind: Literal["analytical", "sampling"]
+    title: str
+    procedure: str
+    method: Annotated[str, Field(description="The method of estimation.")]
+    reported: ReportedOut
+    range: RangeOut
+    coverage: CoverageOut
+    period: PeriodOut
+    results: int | None
+    number: str
+    approved_by: str
+    approved_on: date
+    cautions: list[str]
+
+
+class ScopeOut(Schema):
+    count: int
+    items: list[ScopeItemOut]
+
+
 @router.get("/fields", response={200: FieldsOut, frozenset({401, 422}): ErrorsOut})
 def list_fields(request: APIRequest, paging: Query[Paging], search: str = "") -> dict[str, Any]:
     """The fields of testing in the laboratory's scope whose names hold every word of `search`."""
@@ -97,6 +154,14 @@ def list_fields(request: APIRequest, paging: Query[Paging], search: str = "") ->
     return {"count": ids.count(), "items": items}
 
 
+@router.get("/scope", response={200: ScopeOut, frozenset({401, 422}): ErrorsOut})
+def list_scope(request: APIRequest, paging: Query[Paging], search: str = "") -> dict[str, Any]:
+    """The statement of uncertainty: each estimate in force whose names hold every word of `search`."""
+    estimates = stated_estimates(request.auth, search=clean_text(search)).order_by("pk")
+    lines = statement_lines(request.auth, estimates[paging.part])
+    return {"count": estimates.count(), "items": [_scope_item(line) for line in lines]}
+
+
 @router.get("/estimates", response={200: EstimatesOut, frozenset({401, 422}): ErrorsOut})
 def list_estimates(
     request: APIRequest, paging: Query[Paging], field: int | None = None, status: Status | None = None
@@ -106,7 +171,7 @@ def list_estimates(
         key: value for key, value in {"field__pk": field, "status": status}.items() if value is not None
     }
     estimates = visible_to(request.auth).filter(**wanted).order_by("pk")
-    page = estimates.select_related("record").defer("record__input", "record__output")[paging.part]
+    page = estimates.select_related("record").defer(*records.DOCUMENTS)[paging.part]
     return {"count": estimates.count(), "items": [_summary(estimate) for estimate in page]}
 
 
@@ -138,6 +203,25 @@ def get_report(request: APIRequest, id: int) -> HttpResponse:
     opened = get_detail(request.auth, id)
     headers = {"Content-Disposition": content_disposition_header(True, f"{opened.estimate.number}.pdf")}
     return HttpResponse(report_pdf(opened), content_type="application/pdf", headers=headers)
+
+
+def _scope_item(line: StatementLine) -> dict[str, Any]:
+    summary = line.summary
+    return {
+        "id": line.estimate,
+        **dict(zip(PARTS, line.names, strict=True)),
+        **{key: getattr(line, key) for key in ("field", "kind", "method", "number", "cautions")},
+        **{key: getattr(summary, key) for key in ("title", "procedure", "results")},
+        "reported": {
+            **{key: getattr(summary, key) for key in ("figure", "expanded", "basis", "units")},
+            "text": summary.headline,
+        },
+        "range": {"low": summary.low, "high": summary.high, "text": summary.range},
+        "coverage": {"confidence": summary.confidence, "text": summary.coverage},
+        "period": {"start": summary.first_day, "end": summary.last_day},
+        "approved_by": line.approved_by,
+        "approved_on": line.approved_on,
+    }
 
 
 def _summary(estimate: Estimate) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from uncalc.errors import InputError
 from uncalc.models.accounts import User
 from uncalc.services.accounts import passwords
-from uncalc.services.review.workflow import COMMENT_LENGTH
+from uncalc.services.review.steps import COMMENT_LENGTH
 
 REPORT_BYTES = 100 * 1000**2
 _STALE = dict.fromkeys(
@@ -73,13 +73,6 @@ class ApproveForm(PasswordForm):
 
     field_order = ["comment", "password"]
 
-    def ask_for_justification(self) -> None:
-        self.fields["comment"] = _comment(
-            "Justification",
-            "Say why the estimate is fit for use despite its warnings. The report prints this.",
-            "Write a justification.",
-        )
-
 
 class SelectedRowsField(forms.Field):
     """The rows ticked in a list, each as `key:what was seen`."""
@@ -96,8 +89,9 @@ class SelectedRowsField(forms.Field):
         return [(int(match[1]), match[2]) for match in matches if match]
 
 
-class ApproveManyForm(PasswordForm):
+class SignForm(PasswordForm):
     ticked = SelectedRowsField("[0-9a-f]+")
+    comment = _comment("Comment")
 
 
 class SubmitManyForm(forms.Form):

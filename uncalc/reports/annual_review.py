@@ -13,6 +13,7 @@ from uncalc.metrology.rounding import percent
 from uncalc.reports import tabular
 from uncalc.reports.engine import to_pdf
 from uncalc.reports.report import Letterhead
+from uncalc.reports.statement import stated_percent
 
 _ROWS_PER_TABLE = 100
 
@@ -56,6 +57,11 @@ class ApprovedEstimate:
     def approved(self) -> date:
         return timezone.localdate(self.approved_at)
 
+    @property
+    def percent(self) -> float | None:
+        """The reported figure, where it is one percentage."""
+        return stated_percent(self.headline, self.expanded)
+
 
 @dataclass(frozen=True)
 class FieldStatus:
@@ -91,12 +97,12 @@ class FieldStatus:
         """
 
         def kind(past: ApprovedEstimate) -> tuple[str, str]:
-            return past.method, past.headline.partition("%")[2]
+            return past.method, past.headline.partition("%")[2].partition(";")[0]
 
         return [
-            (past.approved.year, past.expanded)
+            (past.approved.year, past.percent)
             for past in self.past[-5:]
-            if past.expanded and past.basis == "relative" and kind(past) == kind(self.past[-1])
+            if past.percent and kind(past) == kind(self.past[-1])
         ]
 
     @property
@@ -129,8 +135,8 @@ HEADINGS = (
 def _cells(standing: FieldStatus) -> list[tabular.Cell]:
     figures: list[tabular.Cell] = [None] * 6
     if now := standing.in_force:
-        relative = [now.expanded, now.bias] if now.basis == "relative" else [None, None]
-        figures = [now.method, now.headline, *relative, now.number, now.approved]
+        bias = now.bias if now.basis == "relative" else None
+        figures = [now.method, now.headline, now.percent, bias, now.number, now.approved]
     notes = standing.trend_text, standing.change, standing.watched
     return [*standing.names, standing.label, *figures, standing.due, *notes]
 

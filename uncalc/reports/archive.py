@@ -1,12 +1,12 @@
 """Reports in one ZIP file with an index, written a report at a time."""
 
+import hashlib
 import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import chain
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -31,7 +31,6 @@ class ArchiveEntry:
     approved_by: str
     approved_on: date
     fingerprint: str
-    sha256: str
 
     @property
     def path(self) -> str:
@@ -43,18 +42,26 @@ class ArchiveEntry:
         words = re.findall("[A-Za-z0-9]+", letters[:80])
         return f"reports/{'-'.join([*words, self.number])}.pdf"
 
-    @property
-    def row(self) -> list[Cell]:
+    def row(self, sha256: str) -> list[Cell]:
         people: list[Cell] = [self.prepared_by, self.approved_by, self.approved_on]
-        file = [self.path, self.fingerprint, self.sha256]
+        file = [self.path, self.fingerprint, sha256]
         return [*self.names, self.number, self.method, self.headline, *people, *file]
 
 
 def archive(laboratory: str, listed: Sequence[ArchiveEntry], pdfs: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the ZIP file in pieces. The digests come last, since a report may be made when reached."""
     now = timezone.localtime()
-    page = render_to_string("review/index.html", {"laboratory": laboratory, "listed": listed, "now": now})
-    index = [("index.html", page.encode()), ("index.csv", as_csv(_HEADINGS, (one.row for one in listed)))]
-    return _zipped(chain(index, zip((one.path for one in listed), pdfs, strict=True)), now)
+
+    def files() -> Iterator[tuple[str, bytes]]:
+        context = {"laboratory": laboratory, "listed": listed, "now": now}
+        yield "index.html", render_to_string("review/index.html", context).encode()
+        rows = []
+        for one, pdf in zip(listed, pdfs, strict=True):
+            rows.append(one.row(hashlib.sha256(pdf).hexdigest()))
+            yield one.path, pdf
+        yield "index.csv", as_csv(_HEADINGS, rows)
+
+    return _zipped(files(), now)
 
 
 class _Pipe(io.RawIOBase):

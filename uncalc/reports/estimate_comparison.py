@@ -1,6 +1,6 @@
 """A new estimate beside an earlier one, for its reviewer. Only like is set against like."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from uncalc.metrology import rounding
@@ -9,6 +9,14 @@ from uncalc.metrology.documents import InputWithCoverage
 from uncalc.reports import phrases
 from uncalc.reports.presentation import AnyEvaluation, Figure, Scatter, get_presentation
 from uncalc.worksheets.entry import Entry
+
+# A change is flagged only if it is both large and beyond chance. These values are our own choice: with them
+# `benchmarks/changes.py` flags under 5 % of stable fields, and 9 in 10 whose uncertainty has doubled.
+MIN_FACTOR = 1.5
+PRECISION_RISK = 0.03
+MIN_BIAS_SHIFT = 0.5
+"""As a share of the expanded uncertainty."""
+BIAS_RISK = 0.005
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class SeriesChange:
     bias: ChangeTest | None
     unchanged: bool
     """The very same summary, so there is nothing to test."""
+    precision_changed: bool = False
+    bias_changed: bool = False
 
 
 @dataclass
@@ -40,6 +50,8 @@ class EstimateComparison:
     comparable: bool = True
     in_percent: bool = False
     """Whether every figure is, and so every series' summary."""
+    factor: float | None = None
+    """The new reported figure over the old, where they can be compared."""
 
     @property
     def some_series_reused(self) -> bool:
@@ -47,11 +59,16 @@ class EstimateComparison:
 
     @property
     def precision_changed(self) -> bool:
-        return any(series.precision.significant for series in self.series)
+        return any(series.precision_changed for series in self.series)
 
     @property
     def bias_changed(self) -> bool:
-        return any(series.bias and series.bias.significant for series in self.series)
+        return any(series.bias_changed for series in self.series)
+
+    @property
+    def changed_untested(self) -> bool:
+        """Whether the figure moved greatly, with no new results in like series by which to test that."""
+        return _is_large(self.factor) and all(series.unchanged for series in self.series)
 
 
 def compare_estimates(
@@ -79,7 +96,12 @@ def compare_estimates(
         found.cautions.append("The two differ in units or in basis, so precision and bias are not tested.")
         return found
     earlier = {scatter.label: scatter for scatter in presentation.scatters(before)}
-    found.series = [_tested(earlier[s.label], s) for s in presentation.scatters(after) if s.label in earlier]
+    figures = [one.output.reported.expanded for one in (before, after)]
+    found.factor = figures[1] / figures[0] if figures[0] and figures[1] else None
+    tested = [_tested(earlier[s.label], s) for s in presentation.scatters(after) if s.label in earlier]
+    # One figure stands for the whole estimate only if all its parts are percentages.
+    factor, expanded = (found.factor, figures[0]) if found.in_percent else (None, None)
+    found.series = [_judged(series, len(tested), factor, expanded) for series in tested]
     if not found.same_data and (shared := len(_logged(entries[0]) & _logged(entries[1]))):
         found.cautions.append(
             f"Both estimates use {shared:,} of the same results from the QC log. The tests take the two "
@@ -142,3 +164,27 @@ def _tested(before: Scatter, after: Scatter) -> SeriesChange:
             SeriesStatistics(after.n, after.sd, after.bias),
         ).bias
     return SeriesChange(after.label, before.n, after.n, precision, bias, unchanged=before == after)
+
+
+def _judged(series: SeriesChange, count: int, factor: float | None, expanded: float | None) -> SeriesChange:
+    """Return a series with its changes marked if they matter.
+
+    Where the reported figure moved by `factor`, a series may account for that. With no such figure, each of
+    the `count` series is judged by its own size, and they share the risk.
+    """
+    precision, bias = series.precision, series.bias
+    moved, risk = False, PRECISION_RISK if factor else PRECISION_RISK / count
+    if precision.p_value is not None and precision.p_value < risk:
+        own = precision.after / precision.before
+        moved = _is_large(factor or own) and (own > 1) == ((factor or own) > 1)
+    shifted = (
+        bias is not None
+        and bias.p_value is not None
+        and bias.p_value < BIAS_RISK / count
+        and abs(bias.after - bias.before) >= MIN_BIAS_SHIFT * (expanded or 2 * precision.before)
+    )
+    return replace(series, precision_changed=moved, bias_changed=shifted)
+
+
+def _is_large(factor: float | None) -> bool:
+    return factor is not None and max(factor, 1 / factor) >= MIN_FACTOR

@@ -8,20 +8,33 @@ from uncalc.metrology.documents import Notice
 
 Level = Literal["serious", "warning", "note"]
 
-# The calculations' warnings that are answered for each estimate apart.
-SERIOUS_NOTICES = frozenset({"undercovers", "non_detects", "very_wide", "no_symmetric_interval"})
-# A code that is not here is its own name.
-_NAMES = {
+VERY_WIDE = 50
+"""The reported figure, in percent, from which any method's estimate is flagged."""
+
+_SERIOUS = {
+    "watch_mark": "Marked by later results",
     "undercovers": "Back-test failed",
+    "out_of_control": "Out of control",
     "non_detects": "Undetected spikes",
     "very_wide": "Very wide",
     "no_symmetric_interval": "Not symmetric",
+    "data_outdated": "Data changed since",
+}
+# A code that is not here is its own name.
+_NAMES = _SERIOUS | {
     "no_matrix_qc": "No matrix QC",
     "short_series": "Few results",
     "sop_undercovers": "SOP's interval too narrow",
     "no_bias": "Bias not measured",
     "not_a_ratio_scale": "No true zero",
     "nonlinear": "Not linear",
+    "beyond_limits": "Beyond a control limit",
+    "control_pattern": "Pattern in a control chart",
+    "same_data": "Same data as in force",
+    "some_data_reused": "Some data as in force",
+    "not_comparable": "Method or units changed",
+    "before_major_change": "Data before a major change",
+    "old_data": "Data over two years old",
 }
 
 
@@ -36,18 +49,15 @@ class Flag:
     """The approver's answer."""
 
 
+def named_flag(code: str, message: str, level: Level = "warning") -> Flag:
+    """Return a flag with the name of its code. Whether a warning is serious depends on the code alone."""
+    level = "serious" if level == "warning" and code in _SERIOUS else level
+    return Flag(code, level, _NAMES.get(code, code.replace("_", " ").capitalize()), message)
+
+
 def flags_of(notices: Iterable[Notice]) -> list[Flag]:
     """Return a calculation's warnings as flags."""
-    return [
-        Flag(
-            notice.code,
-            "serious" if notice.code in SERIOUS_NOTICES else "warning",
-            _NAMES.get(notice.code, notice.code.replace("_", " ").capitalize()),
-            notice.message,
-        )
-        for notice in notices
-        if notice.level == "warning"
-    ]
+    return [named_flag(notice.code, notice.message) for notice in notices if notice.level == "warning"]
 
 
 def by_level(flags: Iterable[Flag]) -> list[Flag]:

@@ -1,17 +1,32 @@
-// Ticking rows, showing that slow work is under way, and moving a batch along.
+// Selecting rows, asking only what the selected rows raise, and showing that slow work is under way.
 const boxes = [...document.querySelectorAll("input[name=ticked]")];
 
-function count() {
+function update() {
+  const selected = new Set(boxes.filter((box) => box.checked).map((box) => box.value.split(":")[0]));
   const counter = document.querySelector("[data-count]");
-  if (counter) counter.textContent = `${boxes.filter((box) => box.checked).length} ticked`;
+  if (counter) counter.textContent = `${selected.size} of ${boxes.length} selected.`;
+  for (const question of document.querySelectorAll("[data-asked-of]")) {
+    question.hidden = !question.dataset.askedOf.split(" ").some((key) => selected.has(key));
+  }
 }
-document.addEventListener("change", count);
-count();
+document.addEventListener("change", update);
+update();
 
 for (const button of document.querySelectorAll("[data-tick]")) {
   button.addEventListener("click", () => {
     for (const box of boxes) box.checked = Boolean(button.dataset.tick) && box.matches(button.dataset.tick);
-    count();
+    update();
+  });
+}
+
+// Beginning to answer a serious row selects it.
+for (const reason of document.querySelectorAll(".review-line textarea")) {
+  const box = reason.closest(".review-line").querySelector("input[name=ticked]");
+  let answered = Boolean(reason.value.trim());
+  reason.addEventListener("input", () => {
+    if (answered === Boolean(reason.value.trim())) return;
+    box.checked = answered = !answered;
+    update();
   });
 }
 

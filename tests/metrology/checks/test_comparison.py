@@ -20,13 +20,11 @@ def test_p_values_agree_with_scipy(old, new):
 def test_a_change_is_significant_beyond_the_tabled_f():
     """The two-sided 5 % point of F(19, 19) is 2.526, whose root is 1.589."""
     old = SeriesStatistics(20, 10, 0)
-    assert not compare(old, SeriesStatistics(20, 15.8, 0)).precision.significant
-    statement = compare(old, SeriesStatistics(20, 16, 0)).precision.statement
-    assert statement.startswith("The standard deviation was 10.0 % and is now 16.0 %: a significant change")
+    wider = (compare(old, SeriesStatistics(20, sd, 0)).precision.p_value for sd in (15.8, 16))
+    assert next(wider) > 0.05 > next(wider)
 
 
 @pytest.mark.parametrize("new", [SeriesStatistics(1, 0, 3), SeriesStatistics(20, 0, 3)])
 def test_what_cannot_be_tested_is_said(new):
     found = compare(SeriesStatistics(20, 0, 0), new)
-    assert (found.precision.p_value, found.bias.p_value, found.bias.significant) == (None, None, False)
-    assert "cannot be tested" in found.bias.statement
+    assert (found.precision.p_value, found.bias.p_value) == (None, None)

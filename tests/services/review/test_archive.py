@@ -11,7 +11,7 @@ from tests.reviewing import approved
 from uncalc.services.estimates import records
 from uncalc.services.review import issued_reports
 
-AWKWARD = ('=HYPERLINK("x")', "../../<script>é", "水" * 200)
+AWKWARD = ('=HYPERLINK("x")', "../../<script>é", "Ω" * 200)
 
 
 def test_it_holds_each_report_in_force_with_an_index(client, analyst, qa_manager, assessor):
@@ -22,7 +22,7 @@ def test_it_holds_each_report_in_force_with_an_index(client, analyst, qa_manager
     archive = zipfile.ZipFile(io.BytesIO(client.get(reverse("reports-archive")).getvalue()))
 
     rows = list(csv.DictReader(io.StringIO(archive.read("index.csv").decode("utf-8-sig"))))
-    assert archive.namelist() == ["index.html", "index.csv", *(row["File"] for row in rows)]
+    assert archive.namelist() == ["index.html", *(row["File"] for row in rows), "index.csv"]
     for row, estimate in zip(rows, in_force, strict=True):
         assert re.fullmatch(rf"reports/[A-Za-z0-9-]{{0,90}}{estimate.number}\.pdf", row["File"])
         assert archive.read(row["File"]) == records.pdf_of(estimate)
@@ -35,9 +35,9 @@ def test_it_holds_each_report_in_force_with_an_index(client, analyst, qa_manager
 def test_reports_are_fetched_one_at_a_time(analyst, qa_manager, django_assert_num_queries):
     for analyte in "ABC":
         approved(analyst, qa_manager, names=(analyte, "Water", "ICP"))
-    with django_assert_num_queries(3):
+    with django_assert_num_queries(2):
         pieces = issued_reports.archive_in_force(qa_manager)
-        next(pieces), next(pieces)
+        next(pieces)
     for _ in "ABC":
         with django_assert_num_queries(1):
             assert next(pieces)

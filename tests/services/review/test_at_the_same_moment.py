@@ -4,16 +4,27 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from django.core.exceptions import PermissionDenied
 from django.db import connection
 
 from tests.conftest import make_user
 from tests.estimating import draft
-from tests.reviewing import JUSTIFICATION, approved, seen, signed, submitted, without_pages
+from tests.reviewing import (
+    JUSTIFICATION,
+    approve,
+    approved,
+    pdf_attaching,
+    seen,
+    signed,
+    submitted,
+    without_pages,
+)
+from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import Analyte
 from uncalc.models.records import IssuedReport, Record
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.review import workflow
+from uncalc.services.review import issuing, signing, workflow
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -27,23 +38,35 @@ def in_thread(work):
         connection.close()
 
 
+def while_calculating(monkeypatch, work):
+    """Do something after a signature's first checks, and before its transaction."""
+    report = signing._report
+
+    def interrupted(*arguments):
+        assert not connection.in_atomic_block
+        work()
+        return report(*arguments)
+
+    monkeypatch.setattr(signing, "_report", interrupted)
+
+
 @pytest.mark.parametrize("one_in_force", [False, True])
 @pytest.mark.parametrize("same_estimate", [False, True])
-def test_two_approvals_leave_exactly_one_in_force(one_in_force, same_estimate, analyst, qa_manager):
+def test_two_approvals_leave_exactly_one_in_force(
+    one_in_force, same_estimate, analyst, qa_manager, monkeypatch
+):
     if one_in_force:
         approved(analyst, qa_manager)
     first = submitted(analyst)
     second = first if same_estimate else submitted(analyst, confidence=99)
     both_checked = threading.Barrier(2, timeout=60)
 
-    def render(reports):
-        both_checked.wait()
-        return without_pages(reports)
+    while_calculating(monkeypatch, both_checked.wait)
 
     def approval(manager, estimate):
         shown = seen(estimate)
         return lambda: workflow.approve(
-            manager, estimate.pk, shown, JUSTIFICATION, signature=signed(manager), render=render
+            manager, estimate.pk, shown, JUSTIFICATION, signature=signed(manager), render=without_pages
         )
 
     approvals = [approval(qa_manager, first), approval(make_user("manager-two", "qa_manager"), second)]
@@ -55,30 +78,39 @@ def test_two_approvals_leave_exactly_one_in_force(one_in_force, same_estimate, a
     assert Record.objects.count() == IssuedReport.objects.count() == 1 + one_in_force
 
 
-def approve_during(work, qa_manager, estimate):
-    def render(reports):
-        assert not connection.in_atomic_block
-        with ThreadPoolExecutor(1) as thread:
-            thread.submit(in_thread, work).result(timeout=30)
-        return without_pages(reports)
-
-    return workflow.approve(
-        qa_manager, estimate.pk, seen(estimate), JUSTIFICATION, signature=signed(qa_manager), render=render
-    )
+def in_another_thread(work):
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(in_thread, work).result(timeout=30)
 
 
-def test_others_can_save_while_the_pdf_is_made(analyst, qa_manager):
-    approve_during(lambda: draft(analyst), qa_manager, submitted(analyst))
+def test_others_can_save_while_a_signature_is_prepared(analyst, qa_manager, monkeypatch):
+    while_calculating(monkeypatch, lambda: in_another_thread(lambda: draft(analyst)))
+    approve(qa_manager, submitted(analyst))
     assert sorted(Estimate.objects.values_list("status", flat=True)) == ["approved", "draft"]
 
 
-@pytest.mark.parametrize("change", ["rename", "take back"])
-def test_a_change_while_the_pdf_is_made_stops_the_approval(change, analyst, qa_manager):
+@pytest.mark.parametrize("change", ["rename", "take back", "demote"])
+def test_a_change_while_a_signature_is_prepared_stops_it(change, analyst, qa_manager, monkeypatch):
     estimate = submitted(analyst)
     work = {
         "rename": lambda: Analyte.objects.update(name="Cu"),
         "take back": lambda: workflow.take_back(analyst, estimate.pk, estimate.version),
+        "demote": lambda: User.objects.filter(pk=qa_manager.pk).update(role="analyst"),
     }
-    with pytest.raises(ConflictError):
-        approve_during(work[change], qa_manager, estimate)
+    while_calculating(monkeypatch, lambda: in_another_thread(work[change]))
+    with pytest.raises(PermissionDenied if change == "demote" else ConflictError):
+        approve(qa_manager, estimate)
     assert not Record.objects.exists()
+
+
+def test_two_who_ask_for_an_owed_report_get_the_one_that_was_stored(analyst, qa_manager):
+    estimate = submitted(analyst)
+    workflow.approve(qa_manager, estimate.pk, seen(estimate), JUSTIFICATION, signature=signed(qa_manager))
+    both_drawing = threading.Barrier(2, timeout=60)
+
+    def ask():
+        return issuing.issued_report(estimate.pk, lambda reports: pdf_attaching(both_drawing.wait()))
+
+    with ThreadPoolExecutor(2) as threads:
+        first, second = threads.map(in_thread, [ask, ask])
+    assert first == second == bytes(IssuedReport.objects.get().content)

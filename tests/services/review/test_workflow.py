@@ -17,7 +17,6 @@ from tests.reviewing import (
     without_pages,
 )
 from uncalc.errors import InputError, UnavailableError
-from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import Analyte, FieldOfTesting
 from uncalc.models.laboratory import Laboratory
@@ -73,21 +72,12 @@ def test_returning_and_withdrawing_need_a_reason(analyst, qa_manager):
         workflow.withdraw(analyst, draft(analyst).pk, 1, "x" * 4001)
 
 
-def test_warnings_need_a_justification(analyst, qa_manager):
+@pytest.mark.parametrize("text", ["  ", ".", "ok", "ok ok ok", "a b c d", "1 2 3 4", "Fine, really."])
+def test_a_warning_needs_a_reason_of_a_few_words(text, analyst, qa_manager):
     estimate = submitted(analyst, name=WITH_WARNINGS)
-    with pytest.raises(InputError, match="written justification"):
-        workflow.approve(
-            qa_manager, estimate.pk, seen(estimate), "  ", signature=signed(qa_manager), render=without_pages
-        )
-    workflow.approve(
-        qa_manager,
-        estimate.pk,
-        seen(estimate),
-        "Spikes explain it.",
-        signature=signed(qa_manager),
-        render=without_pages,
-    )
-    assert Record.objects.get().justification == "Spikes explain it."
+    with pytest.raises(InputError, match="at least 3 words"):
+        workflow.approve(qa_manager, estimate.pk, seen(estimate), text, signature=signed(qa_manager))
+    assert not Record.objects.exists()
 
 
 @pytest.mark.parametrize("part", ["created", "edited", "submitted"])
@@ -149,21 +139,11 @@ def test_roles_are_checked_by_the_services(analyst, qa_manager, assessor):
             refused()
 
 
-def test_a_failure_while_issuing_changes_nothing(analyst, qa_manager):
+def test_nothing_is_approved_where_no_report_can_be_made(analyst, qa_manager, monkeypatch):
     earlier, estimate = approved(analyst, qa_manager), submitted(analyst)
-
-    def without_pango(reports):
-        raise UnavailableError
-
-    def demoted(reports):
-        User.objects.filter(pk=qa_manager.pk).update(role="analyst")
-        return without_pages(reports)
-
-    for render, error in ((without_pango, UnavailableError), (demoted, PermissionDenied)):
-        with pytest.raises(error):
-            workflow.approve(
-                qa_manager, estimate.pk, seen(estimate), signature=signed(qa_manager), render=render
-            )
+    monkeypatch.setattr("uncalc.reports.engine.missing_libraries", lambda: "Install Pango.")
+    with pytest.raises(UnavailableError):
+        approve(qa_manager, estimate)
     assert records.in_force(estimate.field) == earlier
 
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from tests.browsing import assert_accessible, sign_in
 from tests.conftest import PASSWORD
 from tests.estimating import cell, downloaded, pdf_text
-from tests.reviewing import approved, attachment_of, copper_series, reattached, submitted
+from tests.reviewing import attachment_of, reattached
 from tests.support import run_uncalc
 from uncalc.models.estimates import Estimate
 
@@ -21,8 +21,10 @@ def submit(page):
 
 
 def open_from_queue(page):
-    click(page, "To review", "link")
-    click(page, TITLE, "link")
+    page.goto("/review/")
+    click(page, "ICP (SOP example)", "link")
+    page.locator("summary", has_text="Copper").click()
+    page.get_by_role("link", name="Open MU-").click()
 
 
 def test_from_submission_to_a_report_that_verifies(page, analyst, qa_manager, assessor, tmp_path):
@@ -74,19 +76,3 @@ def test_from_submission_to_a_report_that_verifies(page, analyst, qa_manager, as
         click(page, "Check it")
         expect(page.get_by_role("heading", name=answer)).to_be_visible()
     assert_accessible(page)
-
-
-def test_a_batch_carries_on_by_itself(page, analyst, qa_manager, quick_reports, monkeypatch):
-    monkeypatch.setattr("uncalc.services.review.batches.SECONDS_AT_A_TIME", 0)
-    approved(analyst, qa_manager)
-    wider = submitted(analyst, series=copper_series(MIS=2))
-    for analyte in "ABC":
-        submitted(analyst, names=(analyte, "Water", "ICP"))
-    sign_in(page, qa_manager)
-    click(page, "To review", "link")
-    assert_accessible(page)
-    click(page, "Select unflagged")
-    page.get_by_label("Your password").fill(PASSWORD)
-    click(page, "Approve those ticked")
-    expect(page.get_by_role("heading", name="3 of 3 approved")).to_be_visible()
-    assert Estimate.objects.get(status="submitted") == wider

@@ -1,18 +1,16 @@
 import pytest
 from django.urls import reverse
 
-from tests.conftest import PASSWORD
 from tests.estimating import draft
-from tests.reviewing import WITH_WARNINGS, approved, copper_series, seen, submitted
+from tests.reviewing import approved, submitted
 from uncalc.models.estimates import Estimate
-from uncalc.models.fields import FieldOfTesting
 from uncalc.services.estimates import drafts
 from uncalc.services.review import workflow
 from uncalc.worksheets.entry import Entry
 
 
 @pytest.fixture(autouse=True)
-def in_one_step(quick_reports, monkeypatch):
+def in_one_step(monkeypatch):
     monkeypatch.setattr("uncalc.services.review.batches.SECONDS_AT_A_TIME", 600)
 
 
@@ -24,65 +22,35 @@ def with_status(status):
     return set(Estimate.objects.filter(status=status))
 
 
-def approve_ticked(client, estimates, password=PASSWORD):
-    ticked = [f"{estimate.pk}:{seen(estimate)}" for estimate in estimates]
-    return client.post(reverse("review-queue"), {"ticked": ticked, "password": password})
-
-
-def test_the_queue_says_which_need_thought(client, analyst, qa_manager):
-    for analyte in ("Same", "Wider", "Steady"):
-        approved(analyst, qa_manager, names=water(analyte))
-    submitted(analyst, names=water("Same"))
-    submitted(analyst, names=water("Wider"), series=copper_series(MIS=2))
-    submitted(analyst, names=water("Steady"), series=copper_series(ICS=1.1, ICV=1.1, LCS=1.1, MIS=1.1))
-    submitted(analyst, names=water("Warned"), name=WITH_WARNINGS)
-    submitted(qa_manager, names=water("Own"))
-    submitted(analyst, names=water("Missed"))
-    FieldOfTesting.objects.filter(analyte__name="Missed").update(target={"expanded": 10})
+def test_the_queue_lists_test_methods_longest_waiting_first(client, analyst, qa_manager):
+    approved(analyst, qa_manager, names=("Done", "Water", "AA"))
+    draft(analyst, names=("Drafted", "Water", "GC"))
+    submitted(analyst, names=("First", "Water", "XRF"))
+    for analyte in "AB":
+        submitted(analyst, names=water(analyte))
     client.force_login(qa_manager)
-    rows = client.get(reverse("review-queue")).context["rows"]
-    assert [
-        (row["tickable"], row["review_context"].flags) for row in rows if not row["review_context"].warnings
-    ] == [
-        (True, ["Same data as in force"]),
-        (True, ["Some data as in force", "Precision changed"]),
-        (True, []),
-        (False, []),
-        (True, ["Target not met"]),
+    waiting = client.get(reverse("review-queue")).context["waiting"]
+    assert [(each.technology.name, each.submitted, each.drafts, each.due) for each in waiting] == [
+        ("XRF", 1, 0, 1),
+        ("ICP", 2, 0, 2),
+        ("GC", 0, 1, 1),
     ]
-    [warned] = client.get(reverse("review-queue"), {"show": "warned"}).context["rows"]
-    assert not warned["tickable"]
 
 
-def test_approving_many_keeps_every_rule_of_approving_one(client, analyst, qa_manager):
-    good = [submitted(analyst, names=water(analyte)) for analyte in "AB"]
-    barred = [
-        submitted(analyst, names=water("A")),
-        submitted(analyst, names=water("Warned"), name=WITH_WARNINGS),
-        submitted(qa_manager, names=water("Own")),
-        draft(analyst),
-    ]
-    client.force_login(qa_manager)
-    assert "not your password" in approve_ticked(client, good, "wrong").text
-    assert with_status("approved") == set()
-    page = approve_ticked(client, good + barred).text
-    assert with_status("approved") == set(good)
-    for words in ("2 of 6 approved", "Look at it again", "justification", "another QA manager", "is a draft"):
-        assert words in page
-
-
-def test_a_long_batch_goes_in_steps_that_only_its_sign_in_can_take(client, analyst, qa_manager, monkeypatch):
+def test_a_long_batch_goes_in_steps_that_only_its_sign_in_can_take(client, analyst, monkeypatch):
     monkeypatch.setattr("uncalc.services.review.batches.SECONDS_AT_A_TIME", 0)
-    estimates = [submitted(analyst, names=water(analyte)) for analyte in "ABC"]
-    client.force_login(qa_manager)
-    state = approve_ticked(client, estimates).context["state"]
-    assert with_status("approved") == set(estimates[:1])
+    estimates = [draft(analyst, names=water(analyte)) for analyte in "ABC"]
+    client.force_login(analyst)
+    state = client.post(reverse("review-drafts"), {"ticked": [f"{e.pk}:1" for e in estimates]}).context[
+        "state"
+    ]
+    assert with_status("submitted") == set(estimates[:1])
     state = client.post(reverse("review-batch"), {"batch": state}).context["state"]
-    assert with_status("approved") == set(estimates[:2])
+    assert with_status("submitted") == set(estimates[:2])
     client.logout()
-    client.force_login(qa_manager)
+    client.force_login(analyst)
     assert "was interrupted" in client.post(reverse("review-batch"), {"batch": state}, follow=True).text
-    assert with_status("submitted") == {estimates[2]}
+    assert with_status("draft") == {estimates[2]}
 
 
 def test_submitting_all_takes_only_ready_drafts_as_they_were_listed(client, analyst, qa_manager, monkeypatch):

@@ -11,7 +11,6 @@ from uncalc.services.estimates import records
 from uncalc.services.review import workflow
 from uncalc.services.standalone.verify import verify
 
-pytestmark = pytest.mark.usefixtures("quick_reports")
 WHY = "<b>Spikes</b> explain it."
 SHOWN = "&lt;b&gt;Spikes&lt;/b&gt; explain it."
 

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from scipy.special import fdtr, fdtrc, stdtr
 
-from uncalc.metrology.documents import Document
-from uncalc.metrology.rounding import percent, significant, with_units
 from uncalc.metrology.statistics import welch_satterthwaite
 
 
@@ -18,30 +16,23 @@ class SeriesStatistics(NamedTuple):
     mean: float
 
 
-class ChangeTest(Document):
+class ChangeTest(NamedTuple):
     before: float
     after: float
     p_value: float | None
     """Two-sided. None where it cannot be tested: under two results, or no scatter."""
-    significant: bool
-    statement: str
 
 
-class SeriesComparison(Document):
+class SeriesComparison(NamedTuple):
     precision: ChangeTest
     bias: ChangeTest
 
 
-def compare(
-    before: SeriesStatistics, after: SeriesStatistics, risk: float = 5, units: str | None = "%"
-) -> SeriesComparison:
-    """Return the F test and Welch's test at `risk` percent each.
-
-    Both assume that no result is in both sets.
-    """
+def compare(before: SeriesStatistics, after: SeriesStatistics) -> SeriesComparison:
+    """Return the F test and Welch's test. Both assume that no result is in both sets."""
     return SeriesComparison(
-        precision=_change("standard deviation", before.sd, after.sd, f_test(before, after), risk, units),
-        bias=_change("bias", before.mean, after.mean, welch_test(before, after), risk, units),
+        precision=ChangeTest(before.sd, after.sd, f_test(before, after)),
+        bias=ChangeTest(before.mean, after.mean, welch_test(before, after)),
     )
 
 
@@ -60,17 +51,3 @@ def welch_test(before: SeriesStatistics, after: SeriesStatistics) -> float | Non
     if not (error := math.hypot(terms[0][0], terms[1][0])):
         return None
     return 2 * float(stdtr(welch_satterthwaite(terms) or math.inf, -abs(after.mean - before.mean) / error))
-
-
-def _change(
-    what: str, before: float, after: float, p: float | None, risk: float, units: str | None
-) -> ChangeTest:
-    old, new = (with_units(percent(x) if units == "%" else significant(x, 3), units) for x in (before, after))
-    changed = p is not None and p < risk / 100
-    if p is None:
-        meaning = "the change cannot be tested, with so few results or no scatter"
-    else:
-        meaning = "a significant change" if changed else "no more change than chance explains"
-        meaning += " (p < 0.001)" if p < 0.001 else f" (p = {significant(p)})"
-    statement = f"The {what} was {old} and is now {new}: {meaning}."
-    return ChangeTest(before=before, after=after, p_value=p, significant=changed, statement=statement)

@@ -4,12 +4,15 @@ import json
 from typing import Any
 
 from django.db.models import QuerySet
+from pydantic import TypeAdapter
 
 from uncalc.metrology.evaluation import Evaluation, reopen
 from uncalc.models.estimates import Estimate, Kind, Status
 from uncalc.models.fields import FieldOfTesting
 from uncalc.models.records import IssuedReport, Record
+from uncalc.reports.checks import Checks
 
+CHECKS: TypeAdapter[Checks | None] = TypeAdapter(Checks | None)
 DOCUMENTS = ("record__input", "record__output", "record__particulars")
 """The long columns of an estimate's record, which a list defers."""
 
@@ -27,7 +30,13 @@ def evaluation_of(estimate: Estimate) -> Evaluation[Any, Any]:
     return reopen(json.loads(estimate.record.input), json.loads(estimate.record.output))
 
 
+def frozen_checks(record: Record) -> Checks | None:
+    """Return the back-tests as they stood at approval. A record from 0.1.0 did not keep them."""
+    return CHECKS.validate_python(json.loads(record.particulars)["checks"]) if record.particulars else None
+
+
 def pdf_of(estimate: Estimate) -> bytes:
+    """Return a report that has been issued. `review.issuing.issued_report` also makes one that is owed."""
     return bytes(IssuedReport.objects.values_list("content", flat=True).get(pk=estimate.pk))
 
 

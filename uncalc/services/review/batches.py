@@ -1,12 +1,11 @@
-"""Submitting or approving many estimates, each by the service that does it for one.
+"""Submitting many drafts, each by the service that does it for one.
 
-A batch advances a few seconds at a time, so no request is long and no lock is held between estimates.
+A batch advances a few seconds at a time, so no request is long and no lock is held between drafts.
 If it is abandoned, what was done stays done and the rest is untouched.
 """
 
 import time
 from dataclasses import dataclass, field
-from typing import Literal
 
 from django.http import Http404
 
@@ -19,14 +18,14 @@ SECONDS_AT_A_TIME = 4.0
 
 
 @dataclass
-class ReviewBatch:
-    step: Literal["submit", "approve"]
-    remaining: list[tuple[int, str]]
-    """Each estimate's key, and what the user saw of it: its version, or for approval `review_token`."""
-    signature: str = ""
+class SubmissionBatch:
+    remaining: list[tuple[int, int]]
+    """Each draft's key, and the version that the user saw."""
+    technology: int | None = None
+    """The test method whose review it was started from."""
     done: int = 0
     refused: list[tuple[int, str]] = field(default_factory=list)
-    """Each estimate's key, and why."""
+    """Each draft's key, and why."""
 
     @property
     def total(self) -> int:
@@ -35,12 +34,9 @@ class ReviewBatch:
     def advance(self, user: User) -> None:
         deadline = time.monotonic() + SECONDS_AT_A_TIME
         while self.remaining:
-            pk, seen = self.remaining[0]
+            pk, version = self.remaining[0]
             try:
-                if self.step == "approve":
-                    workflow.approve(user, pk, seen, signature=self.signature)
-                else:
-                    workflow.submit(user, pk, int(seen))
+                workflow.submit(user, pk, version)
                 self.done += 1
             except InputError as error:
                 self.refused.append((pk, error.messages[0]))

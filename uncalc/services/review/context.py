@@ -1,4 +1,4 @@
-"""What a reviewer is shown. It changes nothing: the steps themselves are in `review`."""
+"""What a reviewer is shown. It changes nothing: the steps themselves are in `workflow`."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +9,16 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.history import HistoryEntry
+from uncalc.reports.description import Description
 from uncalc.reports.estimate_comparison import EstimateComparison, compare_estimates
+from uncalc.reports.flags import Flag, flags_of
 from uncalc.reports.presentation import get_presentation
 from uncalc.services.estimates import records
 from uncalc.services.estimates.detail import EstimateDetail, entry_of, visible_to
-from uncalc.services.monitoring import back_tests
 from uncalc.services.permissions import require
-from uncalc.services.review import workflow
+from uncalc.services.review.freezing import Particulars, particulars_of
+from uncalc.services.review.rows import ReviewRow, review_row
+from uncalc.services.review.steps import RETURNED, SUBMITTED, worked_on
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,27 @@ class ReviewContext:
             None if estimate.status == Status.WITHDRAWN else records.in_force(estimate.field, estimate.kind)
         )
 
+    @cached_property
+    def row(self) -> ReviewRow | None:
+        """What is said against it, while it is a draft or submitted."""
+        estimate = self.opened.estimate
+        return review_row(estimate) if estimate.status in (Status.DRAFT, Status.SUBMITTED) else None
+
+    @cached_property
+    def _particulars(self) -> Particulars | None:
+        return particulars_of(self.opened.record) if self.opened.record else None
+
     @property
-    def seen(self) -> str:
-        return workflow.review_token(self.opened.estimate, self.earlier)
+    def flags(self) -> list[Flag]:
+        """As they stand or, for a record, as they were answered."""
+        if source := self.row or self._particulars:
+            return source.flags
+        return flags_of(self.opened.evaluation.output.notices) if self.opened.evaluation else []
+
+    @property
+    def description(self) -> Description | None:
+        source = self.row or self._particulars
+        return source.description if source else None
 
     @property
     def headline(self) -> str:
@@ -53,50 +74,18 @@ class ReviewContext:
 
     @cached_property
     def own_work(self) -> bool:
-        return workflow.is_own_work(self.user, self.opened.estimate)
+        return bool(worked_on(self.user, [self.opened.estimate]))
 
     @property
     def obstacles(self) -> list[str]:
         return self.opened.obstacles + self.opened.sample_obstacles
 
     @property
-    def warnings(self) -> int:
-        return len(self.opened.evaluation.output.warnings) if self.opened.evaluation else 0
-
-    @cached_property
-    def flags(self) -> list[str]:
-        """Reasons, short of a warning, to open it before approving."""
-        evaluation, compared, tested = (
-            self.opened.evaluation,
-            self.comparison,
-            back_tests.checks_for(self.opened),
-        )
-        target = evaluation.output.target if evaluation else None
-        raised = {
-            "Same data as in force": compared and compared.same_data,
-            "Some data as in force": compared and compared.some_series_reused,
-            "Method or units changed": compared and not compared.comparable,
-            "Precision changed": compared and compared.precision_changed,
-            "Bias changed": compared and compared.bias_changed,
-            "Target not met": target and target.met is False,
-            "Back-test failed": tested and tested.undercovers,
-            "Results excluded": evaluation and evaluation.input.exclusions,
-            "Another is submitted": self.under_way.filter(status=Status.SUBMITTED).exists(),
-        }
-        return [flag for flag, is_raised in raised.items() if is_raised]
-
-    @property
     def under_way(self) -> QuerySet[Estimate]:
         """The field's other drafts and submissions."""
         estimate = self.opened.estimate
         others = visible_to(self.user).filter(field=estimate.field_id).exclude(pk=estimate.pk)
-        return others.pending().order_by("pk")
-
-
-def submitted_estimates(user: User, search: str = "") -> QuerySet[Estimate]:
-    """Return submitted estimates, longest waiting first."""
-    require(user, Permission.REVIEW)
-    return visible_to(user).search(search).filter(status=Status.SUBMITTED).order_by("changed_at", "pk")
+        return others.of_kind(estimate.kind).pending().order_by("pk")
 
 
 def draft_estimates(user: User, search: str = "") -> QuerySet[Estimate]:
@@ -116,12 +105,12 @@ def draft_estimates(user: User, search: str = "") -> QuerySet[Estimate]:
 
 def ready_to_submit(found: QuerySet[Estimate]) -> QuerySet[Estimate]:
     """Return those of `draft_estimates` that give an estimate and have no comment waiting to be acted on."""
-    return found.exclude(headline="").exclude(Q(last_action=workflow.RETURNED.code))
+    return found.exclude(headline="").exclude(Q(last_action=RETURNED.code))
 
 
 def return_comment(estimate: Estimate) -> HistoryEntry | None:
     """Return the reviewer's comment on a draft that was returned, until it is submitted again."""
     if estimate.status != Status.DRAFT:
         return None
-    last = estimate.history.of(workflow.SUBMITTED, workflow.RETURNED).order_by("id").last()
-    return estimate.history.of(workflow.RETURNED).filter(pk=last.pk).first() if last else None
+    last = estimate.history.of(SUBMITTED, RETURNED).order_by("id").last()
+    return estimate.history.of(RETURNED).filter(pk=last.pk).first() if last else None

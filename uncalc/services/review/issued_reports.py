@@ -10,12 +10,13 @@ from uncalc.errors import InputError
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status, key_in
-from uncalc.models.records import IssuedReport, Record
+from uncalc.models.records import Record
 from uncalc.models.report_numbers import ReservedNumber
 from uncalc.reports.archive import ArchiveEntry, archive
 from uncalc.reports.attachment import attached_to
 from uncalc.services.estimates import records
 from uncalc.services.permissions import require
+from uncalc.services.review.issuing import issued_report
 from uncalc.services.review.pdf import letterhead
 from uncalc.services.standalone.verify import attachments_in
 
@@ -46,7 +47,7 @@ def identify_report(user: User, pdf: bytes, name: str) -> ReportMatch:
     Only the very bytes that were issued count. The attachment is read just to say what else it is.
     """
     require(user, Permission.READ)
-    issued = Record.objects.select_related("estimate").defer("input", "output")
+    issued = Record.objects.select_related("estimate").defer("input", "output", "particulars")
     if record := issued.filter(report__sha256=hashlib.sha256(pdf).hexdigest()).first():
         return ReportMatch(True, record)
     try:
@@ -73,7 +74,6 @@ def archive_in_force(user: User) -> Iterator[bytes]:
     require(user, Permission.READ)
     order = ("field__analyte__key", "field__matrix__key", "field__technology__key")
     estimates = list(records.all_in_force(None).defer("settings").order_by(*order))
-    sha256 = dict(IssuedReport.objects.values_list("pk", "sha256"))
     listed = [
         ArchiveEntry(
             estimate.number,
@@ -84,8 +84,7 @@ def archive_in_force(user: User) -> Iterator[bytes]:
             estimate.record.approved_by_name,
             timezone.localdate(estimate.record.approved_at),
             estimate.record.fingerprint,
-            sha256[estimate.pk],
         )
         for estimate in estimates
     ]
-    return archive(letterhead().name, listed, map(records.pdf_of, estimates))
+    return archive(letterhead().name, listed, (issued_report(estimate.pk) for estimate in estimates))

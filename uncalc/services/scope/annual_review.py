@@ -2,7 +2,7 @@
 
 import calendar
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -12,13 +12,14 @@ from django.utils import timezone
 
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
-from uncalc.models.changes import MajorChange
+from uncalc.models.changes import MajorChange, Watch
 from uncalc.models.estimates import SAMPLING_METHODS, Estimate, Kind, Status, report_number
 from uncalc.models.fields import FieldOfTesting, matching_names
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.annual_review import ApprovedEstimate, FieldStatus, ReviewState
 from uncalc.services.bulk import batches
 from uncalc.services.permissions import require
+from uncalc.services.review.log_flags import latest_major_changes
 
 DUE_SOON_DAYS = 60
 
@@ -111,24 +112,54 @@ class AnnualReview:
         return [each for batch in batches(ids, 500) for each in self._standings(batch)]
 
     def beyond_doubt(self) -> set[int]:
-        """Return the fields for which `doubts` has nothing to say, in one query for them all."""
+        """Return the fields whose analytical estimate has no `review_doubts` and no mark, in one query."""
         timely = self._fields.filter(state__in=[ReviewState.CURRENT.value, ReviewState.DUE_SOON.value])
         return {pk for pk, mark in timely.values_list("pk", "in_force__watch__mark") if not mark}
+
+    def due_by_technology(self) -> dict[int, tuple[int, int]]:
+        """Return how many fields are not current, and how many are marked, by technology, where any are."""
+        due = Count("pk", filter=Q(state__lt=ReviewState.CURRENT.value))
+        marked = Count("pk", filter=Q(in_force__watch__mark__gt=""))
+        rows = self._fields.filter(retired=False).values_list("technology").annotate(due=due, marked=marked)
+        return {pk: (due, marked) for pk, due, marked in rows.order_by() if due or marked}
 
     def doubts(self, estimate: Estimate) -> list[str]:
         """Return what anyone who uses an estimate in force should know, that has arisen since its
         approval.
         """
-        [standing] = self.standings([estimate.field_id])
-        said = []
-        if standing.mark:
-            verb = "contradict" if standing.mark == "clear" else "may contradict"
-            said.append(f"Later QC results {verb} this estimate. {standing.watched}")
-        if standing.change:
-            said.append(f"This estimate is due for review. {standing.change.rstrip('.')}.")
-        if standing.state == ReviewState.OVERDUE:
-            said.append(f"This estimate's review was due on {standing.due}.")
-        return said
+        return self.doubts_of([estimate])[estimate.pk]
+
+    def doubts_of(self, estimates: Sequence[Estimate]) -> dict[int, list[str]]:
+        """Return the `doubts` of each, by its key."""
+        found = self.review_doubts_of(estimates)
+        for pks in batches(found):
+            for pk, mark, said in (
+                Watch.objects.filter(pk__in=pks).exclude(mark="").values_list("pk", "mark", "statement")
+            ):
+                verb = "contradict" if mark == "clear" else "may contradict"
+                found[pk].insert(0, f"Later QC results {verb} this estimate. {said}")
+        return found
+
+    def review_doubts(self, estimate: Estimate) -> list[str]:
+        """Return whether an estimate in force is due after a change, is overdue, or has left the scope."""
+        return self.review_doubts_of([estimate])[estimate.pk]
+
+    def review_doubts_of(self, estimates: Sequence[Estimate]) -> dict[int, list[str]]:
+        found: dict[int, list[str]] = {}
+        for pks in batches(estimate.pk for estimate in estimates):
+            rows = Estimate.objects.filter(pk__in=pks).values_list(
+                "pk", "field", "field__retired", "record__approved_at"
+            )
+            changes = latest_major_changes([field for _, field, _, _ in rows])
+            for pk, field, retired, approved_at in rows:
+                said = found[pk] = []
+                if (change := changes.get(field)) and change.recorded_at > approved_at:
+                    said.append(f"This estimate is due for review. {str(change).rstrip('.')}.")
+                if (due := add_months(timezone.localdate(approved_at), self.months)) < timezone.localdate():
+                    said.append(f"This estimate's review was due on {due}.")
+                if retired:
+                    said.append("This field of testing is out of the laboratory's scope.")
+        return found
 
     def _standings(self, ids: list[int]) -> list[FieldStatus]:
         columns = (
@@ -141,8 +172,7 @@ class AnnualReview:
         )
         rows = self._fields.filter(pk__in=ids).values_list(*columns, "in_force__watch__statement")
         past, pending = self._estimates(ids)
-        changes = MajorChange.fields.through.objects.filter(fieldoftesting__in=ids).order_by("majorchange")
-        latest = {link.fieldoftesting_id: link.majorchange for link in changes.select_related("majorchange")}
+        latest = latest_major_changes(ids)
         found = {}
         for pk, analyte, matrix, technology, state, mark, watched in rows:
             in_force = next((each for each in past[pk] if each.in_force), None)

@@ -1,4 +1,4 @@
-"""The lists from which many estimates are submitted or approved at once."""
+"""The test methods that wait for review, and the list from which many drafts are submitted at once."""
 
 from dataclasses import asdict
 from typing import Any
@@ -8,83 +8,55 @@ from django.core import signing
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
-from django.views.decorators.debug import sensitive_post_parameters
 
-from uncalc.errors import UnavailableError
-from uncalc.forms.review import ApproveManyForm, PasswordForm, SubmitManyForm, error_messages
+from uncalc.forms.review import SubmitManyForm
 from uncalc.models.accounts import Permission
-from uncalc.models.laboratory import Laboratory
-from uncalc.services.estimates.detail import detail_of
-from uncalc.services.review.batches import ReviewBatch
-from uncalc.services.review.context import (
-    ReviewContext,
-    draft_estimates,
-    ready_to_submit,
-    submitted_estimates,
-)
-from uncalc.services.review.workflow import RETURNED
+from uncalc.services.review import issuing
+from uncalc.services.review.batches import SubmissionBatch
+from uncalc.services.review.context import draft_estimates, ready_to_submit
+from uncalc.services.review.steps import RETURNED
+from uncalc.services.scope.method_review import waiting_by_test_method
 from uncalc.views.access import Request, allow
+from uncalc.views.review.technology import chosen_technology
 
 PAGE_LENGTH = 50
 PAUSE_SECONDS = 300
-"""A batch that has stood still for longer must be started, and its password given, again."""
+"""A batch that has stood still for longer must be started again."""
 
 
 @allow(Permission.REVIEW)
 @never_cache
-@sensitive_post_parameters("password")
 def to_review(request: Request) -> HttpResponse:
-    errors = []
-    if request.method == "POST":
-        form = ApproveManyForm(request.POST)
-        if signature := form.signature(request, request.user):
-            return _advance(request, ReviewBatch("approve", form.cleaned_data["ticked"], signature))
-        errors = error_messages(form)
-    waiting = submitted_estimates(request.user, request.GET.get("q", ""))
-    show = request.GET.get("show", "")
-    if show in ("clear", "warned"):
-        waiting = waiting.filter(warnings=0) if show == "clear" else waiting.exclude(warnings=0)
-    page = Paginator(waiting, PAGE_LENGTH).get_page(request.GET.get("page"))
-    self_approval = Laboratory.current().self_approval
-    rows = [
-        _row(request, ReviewContext(request.user, detail_of(request.user, e)), self_approval) for e in page
-    ]
-    context = {"page": page, "rows": rows, "show": show, "errors": errors, "form": PasswordForm()}
-    return render(request, "review/queue.html", {**context, "any_tickable": any(r["tickable"] for r in rows)})
-
-
-def _row(request: Request, review_context: ReviewContext, self_approval: bool) -> dict[str, Any]:
-    value = f"{review_context.opened.estimate.pk}:{review_context.seen}"
-    return {
-        "review_context": review_context,
-        "value": value,
-        "tickable": not (review_context.warnings or review_context.obstacles)
-        and (self_approval or not review_context.own_work),
-        "ticked": value in request.POST.getlist("ticked"),
-    }
+    context = {"waiting": waiting_by_test_method(request.user), "issuing": issuing.progress()}
+    return render(request, "review/queue.html", context)
 
 
 @allow(Permission.PREPARE)
 @never_cache
 def to_submit(request: Request) -> HttpResponse:
-    now, errors = timezone.now(), []
+    now, errors, technology = timezone.now(), [], chosen_technology(request)
     drafts = draft_estimates(request.user, request.GET.get("q", ""))
     if request.GET.get("show") == "mine":
         drafts = drafts.filter(prepared_by=request.user)
+    if technology:
+        drafts = drafts.filter(field__technology=technology)
     ready = ready_to_submit(drafts)
     if request.method == "POST":
         form = SubmitManyForm(request.POST)
-        chosen = form.cleaned_data["ticked"] if form.is_valid() else []
+        chosen = (
+            [(pk, int(version)) for pk, version in form.cleaned_data["ticked"]] if form.is_valid() else []
+        )
         if listed_at := form.cleaned_data.get("all_as_of"):
-            unchanged = ready.filter(changed_at__lte=listed_at).reverse()
-            chosen = [(pk, str(version)) for pk, version in unchanged.values_list("pk", "version")]
+            chosen = list(ready.filter(changed_at__lte=listed_at).reverse().values_list("pk", "version"))
         if chosen:
-            return _advance(request, ReviewBatch("submit", chosen))
+            return _advance(request, SubmissionBatch(chosen, technology.pk if technology else None))
         errors = ["Select at least one draft."]
     context = {
         "page": Paginator(drafts, PAGE_LENGTH).get_page(request.GET.get("page")),
+        "technology": technology,
         "ready": ready.count(),
         "now": now.isoformat(),
         "returned": RETURNED.code,
@@ -100,25 +72,23 @@ def continue_batch(request: Request) -> HttpResponse:
         state = signing.loads(request.POST.get("batch", ""), salt=_salt(request), max_age=PAUSE_SECONDS)
     except signing.BadSignature:
         messages.warning(request, "The batch was interrupted. What it had not reached is still listed here.")
-        return redirect("review-queue" if request.user.may(Permission.REVIEW) else "review-drafts")
-    return _advance(request, ReviewBatch(**state))
+        return redirect("review-drafts")
+    return _advance(request, SubmissionBatch(**state))
 
 
-def _advance(request: Request, batch: ReviewBatch) -> HttpResponse:
-    """Advance a batch, and show how far it has got.
-
-    What remains travels with the page, signed, so that only what the password confirmed is approved.
-    """
+def _advance(request: Request, batch: SubmissionBatch) -> HttpResponse:
+    """Advance a batch, and show how far it has got. What remains travels with the page."""
+    batch.advance(request.user)
     context: dict[str, Any] = {"batch": batch}
-    try:
-        batch.advance(request.user)
-    except UnavailableError as error:
-        context["errors"] = str(error).splitlines()
-    else:
-        if batch.remaining:
-            context["state"] = signing.dumps(asdict(batch), salt=_salt(request), compress=True)
+    if batch.remaining:
+        context["state"] = signing.dumps(asdict(batch), salt=_salt(request), compress=True)
+    elif batch.technology and not batch.refused:
+        messages.success(
+            request, f"{batch.done} draft{pluralize(batch.done, ' is,s are')} submitted for review."
+        )
+        return redirect("test-method-review", batch.technology)
     return render(request, "review/batch.html", context)
 
 
 def _salt(request: Request) -> str:
-    return f"review batch {request.user.pk} {request.session.session_key}"
+    return f"submission batch {request.user.pk} {request.session.session_key}"

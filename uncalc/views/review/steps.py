@@ -11,10 +11,11 @@ from django.views.decorators.debug import sensitive_post_parameters
 
 from uncalc.errors import InputError, UnavailableError
 from uncalc.forms.review import PasswordForm, error_messages
-from uncalc.models.accounts import Permission
+from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate
-from uncalc.services.review import workflow
+from uncalc.services.review import signing, workflow
 from uncalc.views.access import Request, allow
+from uncalc.views.review.answers import Answers
 from uncalc.views.review.tab import FORMS, review_page
 
 
@@ -36,9 +37,13 @@ def return_to_analyst(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.REVIEW)
 @sensitive_post_parameters("password")
 def approve(request: Request, pk: int) -> HttpResponse:
-    return _take(
-        request, pk, "approve", workflow.approve, "{} is approved and in force. Its report is issued."
-    )
+    answers = Answers(request.POST)
+
+    def sign(user: User, pk: int, seen: str, comment: str, *, signature: str) -> Estimate:
+        return signing.sign(user, {pk: seen}, answers.reasons, comment, signature=signature)[0]
+
+    service = sign if answers.reasons else workflow.approve
+    return _take(request, pk, "approve", service, "{} is approved and in force.")
 
 
 @allow(Permission.PREPARE)
@@ -67,7 +72,7 @@ def _take(request: Request, pk: int, step: str, service: Callable[..., Estimate]
         try:
             messages.success(request, news.format(service(request.user, pk, *arguments)))
         except InputError as error:
-            return review_page(request, pk, step, error.messages)
+            return review_page(request, pk, step, error)
         except UnavailableError as error:
             return review_page(request, pk, step, str(error).splitlines())
         return redirect("estimate-review", pk)
