@@ -121,6 +121,8 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 # Room for a grid whose series are all at their limit of points.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 100 * 1000**2
+# And for a form with limits for each of a test method's analytes and series.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 LANGUAGE_CODE = "en"
 USE_I18N = False

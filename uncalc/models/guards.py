@@ -84,10 +84,18 @@ def _guards(differs: str) -> Iterator[Guard]:
         yield Guard(table, "DELETE", message=message)
     with connection.cursor() as cursor:
         columns = connection.introspection.get_table_description(cursor, "uncalc_estimate")
-    frozen = [column.name for column in columns if column.name not in ("status", "version", "changed_at")]
+    free = ("status", "version", "changed_at", "field_id")
+    frozen = [column.name for column in columns if column.name not in free]
     altered = " OR ".join(f'NEW."{name}" {differs} OLD."{name}"' for name in frozen)
     moves_on = "OLD.status = 'approved' AND NEW.status IN ('superseded', 'withdrawn')"
-    yield Guard("uncalc_estimate", "UPDATE", f"{_approved('OLD.id')} AND ({altered} OR NOT ({moves_on}))")
+    # When two fields are merged, their estimates go to the one that stays. A record keeps its own names.
+    merged = (
+        "EXISTS (SELECT 1 FROM uncalc_mergedfield WHERE former = OLD.field_id AND field_id = NEW.field_id)"
+    )
+    if "uncalc_mergedfield" not in connection.introspection.table_names():
+        merged = "FALSE"
+    allowed = f"NEW.field_id = OLD.field_id AND {moves_on} OR NEW.status = OLD.status AND {merged}"
+    yield Guard("uncalc_estimate", "UPDATE", f"{_approved('OLD.id')} AND ({altered} OR NOT ({allowed}))")
     yield Guard("uncalc_estimate", "DELETE", _approved("OLD.id"))
     old, new = _approved("OLD.estimate_id"), _approved("NEW.estimate_id")
     yield Guard("uncalc_qcseries", "INSERT", new)
