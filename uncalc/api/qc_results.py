@@ -12,8 +12,9 @@ from uncalc.errors import InputError, Problem
 from uncalc.metrology.documents import Document, Name, Number
 from uncalc.metrology.evaluation import validated
 from uncalc.models.accounts import Permission
+from uncalc.models.log import Import, ResultCorrection
 from uncalc.readers.log.log import RowCount
-from uncalc.services.imports import importing, push
+from uncalc.services.imports import changes, importing, push
 from uncalc.services.permissions import require
 
 MAX_RESULTS = 50_000
@@ -38,16 +39,48 @@ class QCResultIn(Document):
     parent: Annotated[Number | Text | None, Field(description="The unspiked, or the first, result.")] = None
     recovery: Annotated[Number | None, Field(description="In percent, if there is no reference.")] = None
     units: Text | None = None
+    qualifier: Annotated[Text | None, Field(examples=["U", "J"])] = None
+    material: Annotated[Text | None, Field(description="The QC material, which may give the true value.")] = (
+        None
+    )
+    lot: Text | None = None
+    batch: Text | None = None
+    instrument: Text | None = None
+    dilution: Annotated[Number | None, Field(gt=0, description="The result already includes it.")] = None
+    quantitation_limit: Number | None = None
+    recovery_low: Annotated[
+        Number | None, Field(description="The lowest acceptable recovery, in percent.")
+    ] = None
+    recovery_high: Number | None = None
+    reportable: bool | None = None
 
 
 class QCResultsIn(Document):
     results: Annotated[list[QCResultIn], Field(min_length=1, max_length=MAX_RESULTS)]
+    replace: Annotated[
+        bool,
+        Field(description="Whether a result that corrects an earlier one replaces it. Otherwise both count."),
+    ] = False
 
 
 class RemarkOut(Schema):
     message: str
     count: int
     paths: Annotated[list[str], Field(description="Of the first few.")]
+
+
+class DifferenceOut(Schema):
+    name: str
+    before: str
+    after: str
+
+
+class CorrectionOut(Schema):
+    """A result sent that is another version of one in the log."""
+
+    path: str
+    earlier: Annotated[str, Field(description="The file and row of the earlier version.")]
+    differences: list[DifferenceOut]
 
 
 class ImportOut(Schema):
@@ -60,6 +93,11 @@ class ImportOut(Schema):
     not_qc: int
     reasons: Annotated[list[RemarkOut], Field(description="Why results were left out.")]
     notes: Annotated[list[RemarkOut], Field(description="On results that were used.")]
+    warnings: Annotated[list[RemarkOut], Field(description="Likely slips among the results that were used.")]
+    conflicts: Annotated[
+        list[CorrectionOut], Field(description="Both versions count, until they are settled.")
+    ]
+    replaced: Annotated[list[CorrectionOut], Field(description="The earlier versions no longer count.")]
 
 
 @router.post(
@@ -70,9 +108,10 @@ class ImportOut(Schema):
 def push_qc_results(request: APIRequest) -> Status[dict[str, Any]]:
     """Stores all of the results (201) or none. The same results again store nothing, and give 200."""
     require(request.auth, Permission.PREPARE)
-    rows = [result.model_dump() for result in validated(QCResultsIn, json_body(request)).results]
+    given = validated(QCResultsIn, json_body(request))
+    rows = [result.model_dump() for result in given.results]
     try:
-        source, is_retry = push.push(request.auth, rows, via="")
+        source, is_retry = push.push(request.auth, rows, via="", replace=given.replace)
     except InputError as error:
         raise InputError(Problem(_path(each.place), each.message) for each in error.problems) from None
     account = importing.summary_of(source)
@@ -81,6 +120,9 @@ def push_qc_results(request: APIRequest) -> Status[dict[str, Any]]:
         **{count: getattr(source, count) for count in ("used", "repeated", "left_out", "not_qc")},
         "reasons": _remarks(account.reasons if account else []),
         "notes": _remarks(account.notes if account else []),
+        "warnings": _remarks(changes.changes_of(source).warnings),
+        "conflicts": _corrections(source, ResultCorrection.State.OPEN),
+        "replaced": _corrections(source, ResultCorrection.State.REPLACED),
     }
     return Status(200 if is_retry else 201, receipt)
 
@@ -88,6 +130,19 @@ def push_qc_results(request: APIRequest) -> Status[dict[str, Any]]:
 def _remarks(tallies: list[RowCount]) -> list[dict[str, Any]]:
     return [
         {"message": each.text, "count": each.rows, "paths": [*map(_path, each.places)]} for each in tallies
+    ]
+
+
+def _corrections(source: Import, state: str) -> list[dict[str, Any]]:
+    return [
+        {
+            "path": _path(each.new.place if each.new else ""),
+            "earlier": each.old.place,
+            "differences": [
+                dict(zip(("name", "before", "after"), change, strict=True)) for change in each.changes
+            ],
+        }
+        for each in source.corrections.filter(state=state).select_related("old__file", "new__file")
     ]
 
 

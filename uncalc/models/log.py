@@ -11,6 +11,9 @@ from uncalc.models.estimates import Estimate
 from uncalc.models.fields import Analyte, FieldOfTesting, Matrix, Technology
 from uncalc.readers.table import place
 
+RULES = 2
+"""The edition of the import rules. It rises when a release reads some file differently. 0.1.0 had 1."""
+
 
 class Job(models.Model):
     """Work that may take longer than a page should."""
@@ -49,6 +52,18 @@ class Import(models.Model):
     repeated = models.PositiveIntegerField(default=0)
     left_out = models.PositiveIntegerField(default=0)
     not_qc = models.PositiveIntegerField(default=0)
+    by_hand = models.BooleanField(default=False, help_text="Its results were typed in, and kept as a file.")
+    rules = models.PositiveSmallIntegerField(
+        default=RULES, help_text="The edition of the rules that read it."
+    )
+    rereads = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="rereadings",
+        help_text="The first import of these files, if this reads them again.",
+    )
+    changes = models.TextField(blank=True, default="", help_text="What it changes in the log, as JSON.")
 
     def __str__(self) -> str:
         return f"Import {self.pk}"
@@ -109,12 +124,31 @@ class QCResult(models.Model):
     surrogate = models.BooleanField()
     sample_id = models.TextField()
     note = models.TextField()
+    material = models.TextField(db_default="", default="", help_text="As the file names it.")
+    lot = models.TextField(db_default="", default="")
+    batch = models.TextField(db_default="", default="")
+    instrument = models.TextField(db_default="", default="")
+    qualifier = models.TextField(db_default="", default="")
+    dilution = models.FloatField(null=True)
+    recovery_low = models.FloatField(null=True)
+    recovery_high = models.FloatField(null=True)
+    reported = models.FloatField(null=True)
+    sample_name = models.TextField(db_default="", default="", help_text="Empty if it is the sample's ID.")
+    lab_id = models.TextField(db_default="", default="")
+    reanalysis = models.BooleanField(db_default=False, default=False)
+    reportable = models.BooleanField(db_default=False, default=False)
 
     file = models.ForeignKey(ImportFile, models.PROTECT, related_name="results")
     sheet = models.TextField()
     row = models.PositiveIntegerField()
-    key = models.CharField(max_length=40, help_text="The same for every copy of one measurement.")
-    repeated = models.BooleanField(help_text="A spare copy, which counts if the other's import is undone.")
+    column = models.IntegerField(db_default=-1, default=-1, help_text="From 0, if it is known.")
+    key = models.CharField(max_length=40, help_text="The same for every copy and version of one measurement.")
+    version = models.IntegerField(
+        db_default=0, default=0, help_text="Rises with each correction. Below 0 for one that was declined."
+    )
+    repeated = models.BooleanField(
+        help_text="A spare copy or another version, which may count if the other's import is undone."
+    )
 
     left_out = models.TextField(help_text="Why the import left it out, if it did.")
     excluded = models.TextField(help_text="Why it is not used: the import's reason, or a person's.")
@@ -143,10 +177,54 @@ class QCResult(models.Model):
         return place(self.file.name, self.sheet, self.row)
 
     @property
+    def cell(self) -> str:
+        """The place, with the column where that is known."""
+        return place(self.file.name, self.sheet, self.row, self.column if self.column >= 0 else None)
+
+    @property
     def analysed_at(self) -> dt.datetime | None:
         return (
             None if self.analysed is None else dt.datetime(1970, 1, 1) + dt.timedelta(seconds=self.analysed)
         )
+
+
+class ResultCorrection(models.Model):
+    """Two versions of one measurement, and which of them counts. Both stay stored."""
+
+    class State(models.TextChoices):
+        REPLACED = "replaced", "The later version counts"
+        KEPT = "kept", "The earlier version counts"
+        BOTH = "both", "They are separate measurements"
+        OPEN = "open", "Not settled: both count"
+
+    # Undoing an import deletes results in bulk, and sees to these rows itself.
+    old = models.ForeignKey(QCResult, models.DO_NOTHING, related_name="corrections", db_constraint=False)
+    new = models.ForeignKey(
+        QCResult,
+        models.DO_NOTHING,
+        null=True,
+        related_name="corrects",
+        db_constraint=False,
+        help_text="Empty if the file, read again, no longer gives the result.",
+    )
+    source = models.ForeignKey(
+        Import, models.PROTECT, null=True, related_name="corrections", help_text="Empty if made by hand."
+    )
+    state = models.CharField(max_length=20, choices=State, db_index=True)
+    changes = models.JSONField(default=list, help_text="What differs, with its text before and after.")
+    who = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["at", "id"]
+
+    def __str__(self) -> str:
+        changes = "; ".join(f"{label} {old or 'none'} → {new or 'none'}" for label, old, new in self.changes)
+        verb = {"replaced": "Corrected" if self.new_id else "Withdrawn", "open": "Another version was added"}
+        done = verb.get(self.state, self.get_state_display() + ", as decided")
+        by = f"{done} by {self.who} on {timezone.localdate(self.at)}"
+        return f"{by}{f' ({changes})' if changes else ''}: {self.reason}"
 
 
 class SavedMapping(models.Model):

@@ -68,8 +68,8 @@ _NAMED = [
     (r"ppm ?\(?v\)?", _Unit("ppmv", "L/L", -6)),
     (r"ppb ?\(?v\)?", _Unit("ppbv", "L/L", -9)),
     (r"ph([ _]?units?)?|s\.? ?u\.?|(std\.?|standard) units?", _Unit(PH, PH)),
-    (r"(°|o|deg(rees?)?\.?) ?c|(degrees )?celsius", _Unit("°C", "°C")),
-    (r"(°|deg(rees?)?\.?) ?f|(degrees )?fahrenheit", _Unit("°F", "°F")),
+    (r"(°|o|deg(rees?)?\.?)?[ _]?c|(degrees )?celsius", _Unit("°C", "°C")),
+    (r"(°|deg(rees?)?\.?)[ _]?f|(degrees )?fahrenheit", _Unit("°F", "°F")),
     (r"ntu", _Unit("NTU", "NTU")),
     (r"fnu", _Unit("FNU", "FNU")),
 ]
@@ -77,10 +77,11 @@ _FRACTION = re.compile(
     r"(?P<top>[^\s/-]+?)(?:[ -](?P<of>[^\s/]+))? ?/ ?(?P<times>10*)? ?(?P<bottom>[^\W_]+)[ ,_-]*(?P<rest>.*)"
 )
 _WEIGHTS = {"dry": r"dry( ?(wt|weight|basis|matter))?|dw|dm", "wet": r"wet( ?(wt|weight|basis))?|ww"}
-_NO_TRUE_ZERO = re.compile(r"(?i)^(log|ln\b|lg\b|db\b|mv\b)")
+_NO_TRUE_ZERO = re.compile(r"(?i)^(log|ln\b|lg\b|db\b|mv\b|f$)")
 _INTERVAL_ANALYTES = re.compile(
     r"(?i)^(?:(?:field|lab|laboratory|soil|water|air|sample)[ ,-]+)?"
-    r"(?:ph(?![a-z])|temp(?:erature)?\b|orp\b|eh\b|redox|oxidation.reduction|langelier)"
+    r"(?:ph(?![a-z])|temp(?:erature)?\b|orp\b|eh\b|redox|oxidation.reduction|langelier"
+    r"|(?:flash|pour|cloud|melting|boiling|freezing|dew) ?point|δ|delta\b|d\d\d?[chnos]\b)"
 )
 
 
@@ -140,7 +141,7 @@ def has_true_zero(text: str, analyte: str = "") -> bool:
     unit = _parsed(text)
     if unit.kind in (PH, "°C", "°F") or _NO_TRUE_ZERO.match(unit.spelling):
         return False
-    return bool(per(text)) or not _INTERVAL_ANALYTES.match(analyte.strip())
+    return bool(per(text)) or unit.spelling == "K" or not _INTERVAL_ANALYTES.match(analyte.strip())
 
 
 def _ratio_as(unit: _Unit, other: _Unit, in_water: bool) -> _Unit:

@@ -1,7 +1,6 @@
 import pytest
 
 from tests.readers.files import log_of, own_log, own_row, records
-from uncalc.readers.log.recoveries import WITH_PARENT
 
 
 @pytest.mark.parametrize(
@@ -13,8 +12,12 @@ from uncalc.readers.log.recoveries import WITH_PARENT
         (own_row("MS", 9.5, 10, recovery=90), 90, "missing"),
         (own_row("LCS", 9.5, 10, recovery=100), 95, ""),
         (own_row("LCS", 9.5, 10, recovery=101), 101, "differs"),
-        (own_row("LCS", "ND", 10, recovery=0), 0, "missing"),
-        (own_row("LCS", 97, 30, units="%"), 97, ""),
+        (own_row("LCS", 97, 30, units="%"), 97, "taken as its recovery"),
+        (own_row("LCS", 99.8, 99.5, units="%"), 100 * 99.8 / 99.5, ""),
+        (own_row("LCS", "97%", 30), 97, ""),
+        (own_row("LCS", "9500 ug/L", "10 ppm"), 95, ""),
+        (own_row("LCS", "9.5 J", 10), 95, "qualified"),
+        (own_row("LCS", 0, 10), 0, ""),
         (own_row("LCS", 3.8, 4, units="%"), 95, ""),
         (own_row("MS", 49.5, 10, 40), 95, ""),
     ],
@@ -30,7 +33,14 @@ def test_recovery(row, recovery, note):
     [
         (own_row("MS", 50, 10, 40.1), "4 times"),
         (own_row("MS", 9.5, 10), "parent"),
-        (own_row("LCS", "<0.5", 10), "non-detect"),
+        (own_row("LCS", "<0.5", 10), "counts as a failure"),
+        (own_row("LCS", "ND", 10, recovery=0), "counts as a failure"),
+        (own_row("MS", "", recovery=0), "counts as a failure"),
+        (own_row("MS", "ND", 10), "counts as a failure"),
+        (own_row("MS", "ND", 0), "no true value"),
+        (own_row("LCS", "0.5 R", 10), "rejected"),
+        (own_row("MS", 12, 10, "AQL"), "parent is above the range"),
+        (own_row("LCS", "9 mg/kg", 10), "units"),
         (own_row("LCS", ">20", 10), "above the range"),
         (own_row("LCS", 9.5, 0), "no true value"),
         (own_row("LCS", "NA", 10), "no result"),
@@ -87,9 +97,13 @@ def test_surrogates_are_left_out_unless_mapped():
 def test_a_true_value_that_includes_the_parent_is_not_taken_for_the_spike():
     parents = (1.5, 4, 7.25)
     expected = [own_row("MS", parent + 9.8, parent + 10, parent) for parent in parents]
-    assert {each.left_out for each in records(own_log(*expected))} == {WITH_PARENT}
+    assert [(each.reference, each.recovery) for each in records(own_log(*expected))] == [
+        (10, pytest.approx(98))
+    ] * 3
     checked = [own_row("MS", parent + 9.8, parent + 10, parent, recovery=98) for parent in parents]
-    assert [(each.left_out, each.recovery) for each in records(own_log(*checked))] == [("", 98)] * 3
+    assert [(each.left_out, each.recovery) for each in records(own_log(*checked))] == [
+        ("", pytest.approx(98))
+    ] * 3
     # Spikes that were chosen to suit their samples.
     suited = [own_row("MS", 2.9 * parent, 2 * parent, parent) for parent in parents]
     assert [each.left_out for each in records(own_log(*suited))] == [""] * 3

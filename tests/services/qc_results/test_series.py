@@ -30,10 +30,10 @@ def test_a_period_includes_both_its_days_and_the_latest_are_within_it(analyst):
     assert series.results_of(field(), latest)["MIS"].deviations == pytest.approx([10, -12])
 
 
-def test_spikes_of_any_number_of_fields_take_four_queries(analyst, django_assert_num_queries):
+def test_spikes_of_any_number_of_fields_take_the_same_queries(analyst, django_assert_num_queries):
     imported(analyst, [each for n in range(30) for each in spikes([90 + n] * 2, analyte=f"Metal {n}")])
     fields = list(FieldOfTesting.objects.select_related("analyte"))
-    with django_assert_num_queries(4):
+    with django_assert_num_queries(10):
         found = series.results_of_each(fields)
     for each in fields:
         assert found[each.pk].deviations == pytest.approx([int(each.analyte.name[6:]) - 10] * 2)

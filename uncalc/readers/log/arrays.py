@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from uncalc.readers.table import Column, Flags, Indices
 
@@ -31,6 +31,8 @@ def group_numbers(*keys: Key) -> Indices:
     for key in keys:
         if isinstance(key, Column):
             codes, count = key.codes, len(key.texts)
+        elif key.dtype.kind in "bi" and key.min(initial=0) >= 0 and key.max(initial=0) < 2**31:
+            codes, count = key, int(key.max(initial=0)) + 1
         else:
             values, codes = np.unique(key, return_inverse=True)
             count = len(values)
@@ -55,3 +57,35 @@ def occurrence(numbers: Indices) -> Indices:
     before = np.empty(len(numbers), np.int64)
     before[order] = np.arange(len(numbers)) - np.searchsorted(ordered, ordered)
     return before
+
+
+def each_combination(function: Callable[..., Any], columns: list[Column], dtype: DTypeLike) -> NDArray[Any]:
+    """Return the function's value for every row, from one call for each combination of texts."""
+    numbers, firsts = _combinations(columns)
+    return np.array([function(*(column[row] for column in columns)) for row in firsts], dtype)[numbers]
+
+
+def combined(function: Callable[..., str], columns: list[Column]) -> Column:
+    """Return a text for every row, from one call for each combination of texts."""
+    numbers, firsts = _combinations(columns)
+    return Column([function(*(column[row] for column in columns)) for row in firsts], numbers).map(str)
+
+
+def _combinations(columns: list[Column]) -> tuple[Indices, list[int]]:
+    height = len(columns[0])
+    if not (varying := [column for column in columns if len(column.texts) > 1]):
+        return np.zeros(height, np.int32), [0][:height]
+    numbers = group_numbers(*varying)
+    return numbers, np.unique(numbers, return_index=True)[1].tolist()
+
+
+def any_in_group(numbers: Indices, flags: Flags) -> Flags:
+    """For each row, whether any row of its group is flagged."""
+    return (np.bincount(numbers, flags) > 0)[numbers]
+
+
+def varies_in_group(numbers: Indices, values: NDArray[Any]) -> Flags:
+    """For each row, whether its group holds more than one value."""
+    one = np.zeros(int(numbers.max(initial=-1)) + 1, values.dtype)
+    one[numbers] = values
+    return any_in_group(numbers, values != one[numbers])

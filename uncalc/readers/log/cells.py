@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from uncalc.errors import Problem
 from uncalc.names import name_key
+from uncalc.quantities.cells import CellParts, split_cell
 from uncalc.readers.dates import DateOrder, Moments, decide_date_order, read_dates, read_time, split_time
 from uncalc.readers.log.codes import NOT_CALCULATED
 from uncalc.readers.log.headed_tables import HeadedTable
@@ -17,9 +19,18 @@ from uncalc.readers.log.mapping import ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
 from uncalc.readers.number_arrays import NumberArrays
 from uncalc.readers.numbers import DecimalMark, ambiguity, is_missing, not_a_number, read_cell
-from uncalc.readers.table import Flags, Floats, quoted
+from uncalc.readers.table import Column, Flags, Floats, quoted
 
 MAX_PROBLEMS_OF_A_COLUMN = 1_000
+
+
+class QuantityCells(NamedTuple):
+    """A column's numbers, with the units and qualifiers that its own cells hold."""
+
+    values: Floats
+    non_detect: Flags
+    units: Column
+    qualifier: Column
 
 
 class CellReader:
@@ -86,7 +97,28 @@ class CellReader:
         """Return the values, and which are non-detects. A cell is a problem only in the rows that need it."""
         if role not in self.arrays:
             return np.full(len(needed), np.nan), np.zeros(len(needed), bool)
-        column, arrays = self.source.column(role), self.arrays[role]
+        return self._numbers(role, self.arrays[role], needed)
+
+    def quantities(self, role: str, needed: Flags) -> QuantityCells:
+        """Read a column whose cells may also be like `12 mg/L`, `0.5 J`, `95 %` or `TNTC`."""
+        blank, column = Column.filled("", len(needed)), self.source.column(role)
+        if role not in self.arrays:
+            return QuantityCells(*self.numbers(role, needed), blank, blank)
+        arrays = self.arrays[role]
+        worded = np.flatnonzero(arrays.bad | np.array([t[-1:] == "%" for t in column.texts], bool)).tolist()
+        found = {code: parts for code in worded if (parts := split_cell(column.texts[code]))}
+        if not found:
+            return QuantityCells(*self._numbers(role, arrays, needed), blank, blank)
+        cells = [found.get(code) or CellParts(text) for code, text in enumerate(column.texts)]
+        numbers, units, qualifiers = map(list, zip(*cells, strict=True))
+        return QuantityCells(
+            *self._numbers(role, NumberArrays(numbers), needed),
+            Column(units, column.codes).map(str),
+            Column(qualifiers, column.codes).map(str),
+        )
+
+    def _numbers(self, role: str, arrays: NumberArrays, needed: Flags) -> tuple[Floats, Flags]:
+        column = self.source.column(role)
         bad = arrays.bad.copy()
         for code in np.flatnonzero(bad).tolist():
             text = column.texts[code]

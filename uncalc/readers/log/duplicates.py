@@ -11,7 +11,8 @@ from uncalc.readers.log import codes
 from uncalc.readers.log.arrays import among, groups
 from uncalc.readers.log.mapping import FieldDuplicate
 from uncalc.readers.log.parents import match_parent_samples
-from uncalc.readers.log.results import Rows
+from uncalc.readers.log.results import Results, Rows
+from uncalc.readers.table import Flags
 
 _MAX_NAMES_COMPARED = 300
 
@@ -44,7 +45,7 @@ def offer_pairs(rows: Rows) -> list[FieldDuplicate]:
     return list(offers.values())
 
 
-def confirm_pairs(rows: Rows, pairs: list[FieldDuplicate]) -> None:
+def confirm_pairs(rows: Rows, pairs: list[FieldDuplicate], samples: Flags) -> None:
     if not pairs:
         return
     by_name = {name_key(pair.duplicate): pair for pair in pairs}
@@ -52,10 +53,10 @@ def confirm_pairs(rows: Rows, pairs: list[FieldDuplicate]) -> None:
     sought = rows.sample_name.map(lambda name: pair.sample if (pair := by_name.get(name_key(name))) else "")
     confirmed = among(rows.kind, "sample") & kind.each(bool) & ~rows.surrogate
     rows.kind = rows.kind.replaced(confirmed, kind)
-    match_parent_samples(rows, confirmed, sought, rows.sample_name)
+    match_parent_samples(rows, confirmed, samples, sought, rows.sample_name)
 
 
-def check_pairs(rows: Rows) -> None:
+def check_pairs(rows: Results) -> None:
     pairs = among(rows.kind, *codes.DUPLICATES)
     lower = np.minimum(rows.result, rows.parent)
     # Exports write a parent that was not detected as 0.

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from uncalc.errors import InputError, Problem
 from uncalc.readers.log import codes
 from uncalc.readers.log.arrays import among, filled, groups
 from uncalc.readers.log.headed_tables import HeadedTable
+from uncalc.readers.log.keys import identity_keys
 from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Surrogate
-from uncalc.readers.log.repeats import identity_keys
+from uncalc.readers.log.materials import MaterialRow
 from uncalc.readers.log.results import Results, Rows
+from uncalc.readers.log.rules import likely_slips, settled
 from uncalc.readers.table import Column, Flags
 
 _PLACES_SHOWN = 5
@@ -46,7 +49,7 @@ class RowCount(NamedTuple):
     """Of the first few."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Log:
     sources: list[HeadedTable]
     questions: list[ImportQuestion]
@@ -58,6 +61,8 @@ class Log:
     rows: Rows | None = field(repr=False)
     """None if no table could be read."""
     repeated: Flags = field(repr=False)
+    """The rows that another stands for: its copy, or its correction."""
+    materials: Sequence[MaterialRow] = field(default=(), repr=False)
 
     def check(self) -> None:
         """Raise InputError unless the results can be relied on: no problem, and no blocking question."""
@@ -74,18 +79,29 @@ class Log:
         return among(self.rows.kind, *codes.QC) & filled(self.rows.analyte) & ~self.repeated
 
     @cached_property
+    def as_read(self) -> Results:
+        """Each QC measurement once, as it is stored: with only what its own file says of it."""
+        if self.rows is None:
+            return Results.from_records([])
+        return self.rows if self._kept.all() else self.rows.take(self._kept)
+
+    @cached_property
     def results(self) -> Results:
         """Each QC measurement once, in the files' order: those used, and those left out with a reason."""
-        return self.rows.results(self._kept) if self.rows is not None else Results.from_records([])
+        return settled(self.as_read.plain(), self.materials)
 
     @cached_property
     def keys(self) -> list[str]:
-        """For each of `results`, a key that is the same whenever that measurement is read."""
+        return identity_keys(self.as_read)
+
+    @cached_property
+    def left_out(self) -> Column:
+        """For each of `rows`, why it is left out, if it is."""
         if self.rows is None:
-            return []
-        qc = among(self.rows.kind, *codes.QC)
-        keys = identity_keys(self.rows if qc.all() else self.rows.take(qc))
-        return list(compress(keys, self._kept[qc].tolist()))
+            return Column.filled("", 0)
+        numbers = np.zeros(len(self.rows), np.int32)
+        numbers[self._kept] = self.results.left_out.codes
+        return self.rows.left_out.replaced(self._kept, Column(self.results.left_out.texts, numbers))
 
     def knowing(self, stored: Flags) -> Log:
         """Return this log, with those of its `results` that are already stored counted as repeats."""
@@ -98,20 +114,26 @@ class Log:
         rows = sum(len(source.rows) for source in self.sources)
         if self.rows is None:
             return Counts(0, 0, 0, rows)
-        reasoned = filled(self.rows.left_out)
+        reasoned = filled(self.left_out)
         used, left_out = int((self._kept & ~reasoned).sum()), int((reasoned & ~self.repeated).sum())
         repeated = int(self.repeated.sum())
         return Counts(used, repeated, left_out, rows - used - repeated - left_out)
 
     def reasons(self) -> list[RowCount]:
         """Return why rows were left out. The tallies add up to `counts.left_out`."""
-        return [] if self.rows is None else _tally(self.rows, self.rows.left_out, ~self.repeated)
+        return [] if self.rows is None else _tally(self.rows, self.left_out, ~self.repeated)
 
     def notes(self) -> list[RowCount]:
         """Return what is to be said of rows that were used."""
-        if self.rows is None:
-            return []
-        return _tally(self.rows, self.rows.note, self._kept & ~filled(self.rows.left_out))
+        return _tally(self.results, self.results.note, ~filled(self.results.left_out))
+
+    def warnings(self) -> list[RowCount]:
+        """Return the likely slips, and the true values that disagree with their materials."""
+        return [
+            tally
+            for text, where in likely_slips(self.results, dt.date.today()).items()
+            for tally in _tally(self.results, Column.filled(text, len(where)), where)
+        ]
 
     def codes(self) -> list[tuple[RowCount, str | None]]:
         """Return each type code in the files with its kind, or None where that is in question."""
@@ -122,7 +144,7 @@ class Log:
         return [(tally, kinds[tally.text] if kinds[tally.text] in codes.KINDS else None) for tally in tallies]
 
 
-def _tally(rows: Rows, column: Column, where: Flags) -> list[RowCount]:
+def _tally(rows: Results, column: Column, where: Flags) -> list[RowCount]:
     tallies = [
         RowCount(column[positions[0]], len(positions), [rows.place(p) for p in positions[:_PLACES_SHOWN]])
         for positions in groups(column.codes, np.flatnonzero(where & filled(column)))

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from uncalc.readers.log import codes
-from uncalc.readers.log.arrays import among, group_numbers, groups
-from uncalc.readers.log.results import Rows
-from uncalc.readers.table import Flags
+from uncalc.quantities import units
+from uncalc.readers.log import codes, reasons
+from uncalc.readers.log.arrays import among, each_combination
+from uncalc.readers.log.results import Results
+from uncalc.readers.table import Flags, Floats
 
 MAX_DIFFERENCE = 5
-MAX_PARENT = 4
-SWAMPED = f"its parent is more than {MAX_PARENT} times the spike"
-WITH_PARENT = "its true value seems to include the parent, and the amount spiked is not given"
 REPORTED_ALONE = "the reported recovery was used, since the figures to calculate it are missing"
 REPORTED_INSTEAD = (
     "the reported recovery was used, "
@@ -21,60 +19,57 @@ REPORTED_INSTEAD = (
 _ROUNDING = 1e-9
 
 
-def calculate_recoveries(rows: Rows) -> None:
+def calculate_recoveries(rows: Results, where: Flags | None = None) -> None:
     """100 (result - parent) / reference, with a parent for matrix spikes only, 0 if not detected."""
-    known, spikes = among(rows.kind, *codes.KNOWN_CONTENT), among(rows.kind, "MIS")
-    parent = np.where(spikes & ~rows.parent_non_detect, rows.parent, 0)
+    where = np.ones(len(rows), bool) if where is None else where
+    known, spikes = where & among(rows.kind, *codes.KNOWN_CONTENT), where & among(rows.kind, "MIS")
+    parent = parents_to_subtract(rows)
+    has_true_value = (rows.reference > 0) | ((rows.reference < 0) & on_interval_scale(rows))
     with np.errstate(all="ignore"):
-        calculated = np.where(rows.reference > 0, 100 * (rows.result - parent) / rows.reference, np.nan)
-    calculated[np.abs(calculated) > 1e50] = np.nan
-    itself = rows.is_recovery | _percent_is_recovery(rows, known)
-    calculated = np.where(itself, rows.result, calculated)
+        calculated = np.where(has_true_value, 100 * (rows.result - parent) / rows.reference, np.nan)
+    too_large = np.abs(calculated) > 1e50
+    itself = among(rows.units, units.RECOVERY)
+    calculated = np.where(itself, rows.result, np.where(too_large, np.nan, calculated))
     alone = known & np.isnan(calculated) & ~np.isnan(rows.reported)
     instead = known & (np.abs(calculated - rows.reported) > MAX_DIFFERENCE + _ROUNDING)
-    rows.recovery = np.where(alone | instead, rows.reported, np.where(known, calculated, np.nan))
-    rows.note = rows.note.replaced(alone, REPORTED_ALONE).replaced(instead, REPORTED_INSTEAD)
+    rows.recovery = np.where(alone | instead, rows.reported, np.where(known, calculated, rows.recovery))
+    rows.add_note(alone, REPORTED_ALONE)
+    rows.add_note(instead, REPORTED_INSTEAD)
 
-    swamped = (rows.reference > 0) & (parent > MAX_PARENT * rows.reference * (1 + _ROUNDING))
-    rows.leave_out(spikes & swamped & ~itself, SWAMPED)
-    unchecked = spikes & ~itself & np.isnan(rows.reported) & (parent > 0) & (rows.reference > parent)
-    rows.leave_out(_hold_their_parents(rows, unchecked), WITH_PARENT)
-    lacking = among(rows.kind, *codes.RECOVERY_SERIES) & np.isnan(rows.recovery)
-    rows.leave_out(lacking & rows.non_detect, "it is a non-detect with no reported recovery")
-    no_result = np.isnan(rows.result) & np.isnan(rows.recovery) & ~rows.non_detect
-    rows.leave_out((known | among(rows.kind, "blank")) & no_result, "it has no result")
-    rows.leave_out(lacking & ~(rows.reference > 0), "it has no true value or amount spiked, and no recovery")
-    rows.leave_out(lacking & np.isnan(parent), "its parent's result was not found, and it has no recovery")
-    rows.leave_out(lacking, "its figures are too large or too small to calculate with")
-
-
-def _hold_their_parents(rows: Rows, spikes: Flags) -> Flags:
-    """Return the spikes whose true value includes their parent.
-
-    Some exports give a spike's expected result. That varies with the parent, by a constant difference.
-    """
-    holding = np.zeros(len(rows), bool)
-    for at in groups(group_numbers(rows.analyte, rows.technology), np.flatnonzero(spikes)):
-        if len(set((reference := rows.reference[at]).tolist())) >= 3:
-            added = reference - rows.parent[at]
-            holding[at] = np.ptp(added) < min(np.ptp(reference), added.min()) / 10
-    return holding
+    swamped = (rows.reference > 0) & (parent > reasons.MAX_PARENT * rows.reference * (1 + _ROUNDING))
+    rows.leave_out(spikes & swamped & ~(itself & np.isnan(rows.parent)), reasons.SWAMPED)
+    lacking = np.isnan(rows.recovery) & ~rows.non_detect
+    rows.leave_out(
+        (known | (where & among(rows.kind, "blank"))) & lacking & np.isnan(rows.result), "it has no result"
+    )
+    rows.leave_out(
+        known & lacking & has_true_value & np.isnan(parent),
+        "its parent's result was not found, and it has no recovery",
+    )
+    rows.leave_out(known & lacking & too_large, "its figures are too large or too small to calculate with")
 
 
-def _percent_is_recovery(rows: Rows, known: Flags) -> Flags:
-    """Return the rows whose result in % is a recovery.
+def parents_to_subtract(rows: Results) -> Floats:
+    return np.where(among(rows.kind, "MIS") & ~rows.parent_non_detect, rows.parent, 0)
 
-    Results in % may be contents, as of fat. They are recoveries if nearer 100 than their references.
-    """
-    percent = known & among(rows.units, "%") & (rows.result > 0)
-    is_recovery = np.zeros(len(rows), bool)
-    if percent.any():
-        for positions in groups(group_numbers(rows.analyte, rows.technology), np.flatnonzero(percent)):
-            results, references = np.log(rows.result[positions]), rows.reference[positions]
-            from_100 = np.median(np.abs(results - np.log(100)))
-            stated = references > 0
-            from_reference = np.abs(results[stated] - np.log(references[stated]))
-            is_recovery[positions] = from_100 < min(
-                np.log(2), np.median(from_reference) if stated.any() else 1
-            )
-    return is_recovery
+
+def on_interval_scale(rows: Results) -> Flags:
+    """Return the results whose scale has no true zero, such as °C. Their true value may be 0 or less."""
+    return ~each_combination(units.has_true_zero, [rows.units, rows.analyte], bool)
+
+
+def has_figures(results: Results) -> Flags:
+    """Return whether each result has what its kind needs, so that it can be used or put back."""
+    no_recovery = among(results.kind, *codes.KNOWN_CONTENT) & np.isnan(results.recovery)
+    no_pair = among(results.kind, *codes.DUPLICATES) & ~(np.minimum(results.result, results.parent) > 0)
+    no_blank = among(results.kind, "blank") & np.isnan(results.result) & ~results.non_detect
+    return np.asarray(~(no_recovery | no_pair | no_blank | is_undetected(results)))
+
+
+def is_undetected(results: Results) -> Flags:
+    """Return the failed spikes: not detected, or reported as 0 with no figures behind that."""
+    nothing_found = results.non_detect & ~(results.recovery > 0)
+    no_figures = np.isnan(results.result) | (among(results.units, units.RECOVERY) & (results.result == 0))
+    # An amount of 0 says that this analyte was not spiked.
+    spiked = among(results.kind, *codes.KNOWN_CONTENT) & (results.reference != 0)
+    return np.asarray(spiked & (nothing_found | (no_figures & (results.recovery == 0))))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from django.db.models import ProtectedError, QuerySet
@@ -12,7 +13,7 @@ from uncalc.models.history import Action, HistoryEntry
 from uncalc.models.log import ImportedField, QCResult
 from uncalc.names import Names, field_title, name_key
 from uncalc.readers.log import codes
-from uncalc.readers.log.arrays import among, group_numbers
+from uncalc.readers.log.arrays import group_numbers
 from uncalc.readers.log.fields import field_names
 from uncalc.readers.log.results import ResultRow, Results
 from uncalc.services import history
@@ -22,38 +23,29 @@ from uncalc.services.catalogue.registers import MODELS, NOT_STATED, NameRegister
 
 _NO_SAMPLE_MATRIX = {name_key(name) for name in (*codes.CLEAN_MATRICES, NOT_STATED)}
 
-# Names, whether the results are spikes or duplicates, and whether they are a surrogate's.
-ResultGroup = tuple[str, str, str, bool, bool]
+
+class ResultGroup(NamedTuple):
+    """All that decides which fields some results call for."""
+
+    analyte: str
+    matrix: str
+    technology: str
+    kind: str
+    units: str
+    surrogate: bool
 
 
 def groups_in(results: Results) -> set[ResultGroup]:
-    own = among(results.kind, *codes.OF_OWN_MATRIX)
-    numbers = group_numbers(results.analyte, results.matrix, results.technology, own, results.surrogate)
-    return {
-        (
-            results.analyte[at],
-            results.matrix[at],
-            results.technology[at],
-            bool(own[at]),
-            bool(results.surrogate[at]),
-        )
-        for at in np.unique(numbers, return_index=True)[1]
-    }
+    columns = [getattr(results, name) for name in ResultGroup._fields]
+    firsts = np.unique(group_numbers(*columns), return_index=True)[1]
+    return {ResultGroup._make(column[at] for column in columns) for at in firsts}
 
 
 def stored_groups(results: QuerySet[QCResult], known: dict[str, NameRegister]) -> set[ResultGroup]:
     analytes, matrices, technologies = (known[part].names for part in MODELS)
     return {
-        (
-            analytes[analyte],
-            matrices[matrix],
-            technologies[technology],
-            kind in codes.OF_OWN_MATRIX,
-            surrogate,
-        )
-        for analyte, matrix, technology, kind, surrogate in results.values_list(
-            *MODELS, "kind", "surrogate"
-        ).distinct()
+        ResultGroup(analytes[analyte], matrices[matrix], technologies[technology], *rest)
+        for analyte, matrix, technology, *rest in results.values_list(*ResultGroup._fields).distinct()
     }
 
 
@@ -67,9 +59,9 @@ class FieldChanges:
         removed: Collection[ResultGroup] = (),
     ) -> None:
         self.known = known
-        touched = {*added, *removed}
+        self.touched = touched = {*added, *removed}
         tests = {(analyte, technology) for analyte, _, technology, *_ in touched}
-        with_surrogates = {technology for _, _, technology, _, surrogate in touched if surrogate}
+        with_surrogates = {group.technology for group in touched if group.surrogate}
 
         def concerned(names: Names) -> bool:
             return (names[0], names[2]) in tests or names[2] in with_surrogates
@@ -133,9 +125,7 @@ def _fields_needed(sorts: set[ResultGroup]) -> list[Names]:
     if not sorts:
         return []
     results = Results.from_records(
-        ResultRow(
-            a, "" if m == NOT_STATED else m, t, "MIS" if own else "LCS", recovery=100, surrogate=surrogate
-        )
-        for a, m, t, own, surrogate in sorted(sorts)
+        ResultRow(a, "" if m == NOT_STATED else m, t, kind, recovery=100, units=units, surrogate=surrogate)
+        for a, m, t, kind, units, surrogate in sorted(sorts)
     )
     return [(a, m or NOT_STATED, t) for a, m, t in field_names(results)]

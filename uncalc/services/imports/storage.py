@@ -1,116 +1,143 @@
-"""Writing an import's results, and knowing those that the log has already."""
+"""Writing an import's results, and its corrections of those that the log has."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from django.db.models import QuerySet
-from django.db.models.functions import Left
+from django.db import connection
+from django.db.models import NOT_PROVIDED
 
-from uncalc.models.log import Import, QCResult
-from uncalc.readers.log.arrays import filled, group_numbers, groups, occurrence
-from uncalc.readers.log.repeats import NAMES_IN_KEY
-from uncalc.readers.log.results import Results
-from uncalc.readers.table import Column, Flags, Floats
+from uncalc.models.log import Import, QCResult, ResultCorrection
+from uncalc.readers.log.results import ResultRow, Results
+from uncalc.readers.table import Column
 from uncalc.services import bulk
 from uncalc.services.catalogue.registers import MODELS, NameRegister
+from uncalc.services.imports.outcome import Outcome
+from uncalc.services.qc_results.loading import PLAIN_COLUMNS
 
-_TEXTS = ("kind", "code", "units", "sample_id", "note", "sheet", "left_out")
-_FIGURES = ("result", "reference", "parent", "recovery", "quantitation_limit")
-_PLAIN = ("non_detect", "parent_non_detect", "surrogate", "row")
-
-
-class Overlap:
-    """Which of these results the log has. A usable copy takes over from one that its import left out."""
-
-    def __init__(self, results: Results, keys: list[str], known: dict[str, NameRegister]) -> None:
-        self.keys = keys
-        self.replaced: list[int] = []
-        self.repeated: Flags = np.zeros(len(keys), bool)
-        counted = QCResult.objects.filter(repeated=False)
-        if counted.exists():
-            self._adopt_keys(results, counted, known)
-            usable = ~filled(results.left_out)
-            for positions in bulk.batches(range(len(keys))):
-                at = {self.keys[position]: position for position in positions}
-                found = counted.filter(key__in=at).values_list("key", "pk", "left_out", "judgement")
-                for key, pk, left_out, judgement in found:
-                    if left_out and not judgement and usable[at[key]]:
-                        self.replaced.append(pk)
-                    else:
-                        self.repeated[at[key]] = True
-        if len(set(self.keys)) < len(keys):
-            # Two names of one analyte, or figures that differ only past the twelfth digit.
-            numbers = Column.of(self.keys).codes
-            self.repeated = (np.bincount(numbers, self.repeated) > 0)[numbers] | (occurrence(numbers) > 0)
-
-    def _adopt_keys(
-        self, results: Results, counted: QuerySet[QCResult], known: dict[str, NameRegister]
-    ) -> None:
-        """Match results that were stored under a former name.
-
-        A result that was stored under another name of its analyte or technology takes that one's key.
-        """
-        analyte, technology = (
-            getattr(results, part).each(lambda name, part=part: known[part].find(name) or 0, np.int64)
-            for part in ("analyte", "technology")
-        )
-        if len(analytes := set(analyte.tolist())) <= bulk.MAX_PARAMETERS:
-            counted = counted.filter(analyte__in=analytes)
-        heads = defaultdict(list)
-        for *test, head in counted.values_list("analyte", "technology", Left("key", NAMES_IN_KEY)).distinct():
-            heads[tuple(test)].append(head)
-        others = (
-            (head + key[NAMES_IN_KEY:], position)
-            for at in groups(group_numbers(analyte, technology), np.arange(len(results)))
-            for head in heads[int(analyte[at[0]]), int(technology[at[0]])]
-            for position in at.tolist()
-            if not (key := self.keys[position]).startswith(head)
-        )
-        keys = list(self.keys)
-        for batch in map(dict, bulk.batches(others)):
-            for key in QCResult.objects.filter(repeated=False, key__in=batch).values_list("key", flat=True):
-                keys[batch[key]] = key
-        self.keys = keys
+_DESCRIPTIONS = (
+    *("column", "material", "lot", "batch", "instrument", "qualifier", "dilution", "sample_name", "lab_id"),
+    *("recovery_low", "recovery_high", "reported", "quantitation_limit", "reportable"),
+)
+"""What reading a file again may add to a result without changing it."""
+_OPTIONAL = {
+    field.name for field in QCResult._meta.fields if field.null or field.db_default is not NOT_PROVIDED
+}
 
 
 def write(
     source: Import,
     results: Results,
-    overlap: Overlap,
+    outcome: Outcome,
     known: dict[str, NameRegister],
     progress: Callable[[float], None],
-) -> None:
-    for batch in bulk.batches(overlap.replaced):
+) -> dict[int, int | None]:
+    """Write the results. Return those that stopped counting, each with any that took its place."""
+    for batch in bulk.batches(outcome.heirs):
         QCResult.objects.filter(pk__in=batch).update(repeated=True)
+    at = np.flatnonzero(outcome.is_stored)
+    stored = results if len(at) == len(results) else results.take(at)
     files = dict(source.files.values_list("name", "pk"))
-    arrays: dict[str, Any] = {"file_id": results.file.each(files.get, np.int64), "repeated": overlap.repeated}
+    more = {
+        "file_id": stored.file.each(files.get, np.int64),
+        "repeated": outcome.repeated[at],
+        "version": outcome.versions[at],
+        "key": Column(outcome.keys, at),
+    }
+    insert(stored, more, known, progress)
+    _refresh(results, outcome.refreshed)
+    if not outcome.heirs and not outcome.changes:
+        return {}
+    # Rows are numbered in the order of their insertion.
+    written = QCResult.objects.filter(file__in=files.values()).order_by("pk").values_list("pk", flat=True)
+    pks: dict[int | None, int] = dict(zip(at.tolist(), written, strict=True))
+    ResultCorrection.objects.bulk_create(
+        (
+            ResultCorrection(
+                old_id=change.old_pk or pks[change.old_position],
+                new_id=pks.get(change.position),
+                source=source,
+                state=change.state,
+                changes=[[text.replace("\0", "") for text in each] for each in change.differences],
+                who=source.who,
+                reason=f"{source.rereads} was read again"
+                if change.by_rereading
+                else f"{source} gave another version",
+            )
+            for change in outcome.changes
+        ),
+        batch_size=100,
+    )
+    heirs = {pk: pks.get(position) for pk, position in outcome.heirs.items()}
+    carry_exclusions(heirs)
+    return heirs
+
+
+def carry_exclusions(heirs: dict[int, int | None]) -> None:
+    """Keep out the results that take the place of ones that a person excluded."""
+    for batch in bulk.batches(heirs):
+        excluded = QCResult.objects.filter(pk__in=batch).exclude(judgement="").exclude(excluded="")
+        for pk, reason, judgement in excluded.values_list("pk", "excluded", "judgement"):
+            QCResult.objects.filter(pk=heirs[pk] or 0).update(excluded=reason, judgement=judgement)
+
+
+def insert(
+    results: Results,
+    more: dict[str, Any],
+    known: dict[str, NameRegister],
+    progress: Callable[[float], None] = lambda share: None,
+) -> None:
+    """Insert results. `more` has the columns that say where each is from, and its identity."""
+    arrays = {name: _storable(results, name) for name in PLAIN_COLUMNS}
+    arrays = {name: a for name, a in arrays.items() if name not in _OPTIONAL or not _is_default(name, a)}
+    arrays |= more | {"excluded": arrays["left_out"], "judgement": Column.filled("", len(results))}
     for part in MODELS:
         known[part].enter(getattr(results, part).texts)
         arrays[f"{part}_id"] = getattr(results, part).each(known[part].find, np.int64)
-    arrays |= {name: getattr(results, name) for name in _PLAIN}
-    texts = {name: _storable(getattr(results, name)) for name in _TEXTS}
-    texts["excluded"] = texts["left_out"]
     for start in range(0, len(results), bulk.ROWS_AT_ONCE):
         at = slice(start, start + bulk.ROWS_AT_ONCE)
         analysed = results.analysed[at].astype("datetime64[s]")
-        columns = {
-            **{name: bulk.cells(array[at]) for name, array in arrays.items()},
-            **{name: Column(column.texts, column.codes[at]).cells() for name, column in texts.items()},
-            **{name: bulk.cells(_finite(getattr(results, name)[at])) for name in _FIGURES},
-            "analysed": np.where(np.isnat(analysed), np.array(None), analysed.view(np.int64)).tolist(),
-            "key": overlap.keys[at],
-            "judgement": [""] * len(analysed),
-        }
+        columns = {name: _cells(array, at) for name, array in arrays.items()}
+        columns["analysed"] = np.where(np.isnat(analysed), np.array(None), analysed.view(np.int64)).tolist()
         bulk.insert(QCResult, list(columns), zip(*columns.values(), strict=True))
         progress((start + len(analysed)) / len(results))
 
 
-def _storable(column: Column) -> Column:
-    """Return texts that every database can store. PostgreSQL cannot store the null character."""
+def _refresh(results: Results, refreshed: dict[int, int]) -> None:
+    if not refreshed:
+        return
+    quote, at = connection.ops.quote_name, np.array(list(refreshed.values()))
+    columns = [_cells(_storable(results, name), at) for name in _DESCRIPTIONS]
+    assignments = ", ".join(f"{quote(name)} = %s" for name in _DESCRIPTIONS)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {quote(QCResult._meta.db_table)} SET {assignments} WHERE id = %s",
+            list(zip(*columns, refreshed, strict=True)),
+        )
+
+
+def _storable(results: Results, name: str) -> Any:
+    """Return a column as every database can store it. PostgreSQL cannot store the null character."""
+    column = getattr(results, name)
+    if not isinstance(column, Column):
+        return np.where(np.isfinite(column), column, np.nan) if column.dtype == float else column
+    if name == "sample_name":
+        ids = results.sample_id
+        if column.texts == ids.texts and np.array_equal(column.codes, ids.codes):
+            return Column.filled("", len(column))
     return Column([text[:500].replace("\0", "") for text in column.texts], column.codes)
 
 
-def _finite(figures: Floats) -> Floats:
-    return np.where(np.isfinite(figures), figures, np.nan)
+def _is_default(name: str, column: Any) -> bool:
+    if isinstance(column, Column):
+        return not any(column.texts)
+    default = ResultRow._field_defaults[name]
+    return bool((np.isnan(column) if default is None else column == default).all())
+
+
+def _cells(column: Any, at: Any) -> list[Any]:
+    return (
+        Column(column.texts, column.codes[at]).cells()
+        if isinstance(column, Column)
+        else bulk.cells(column[at])
+    )

@@ -11,32 +11,24 @@ from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.history import Action
-from uncalc.models.log import Import, QCResult
+from uncalc.models.log import RULES, Import, QCResult, ResultCorrection
 from uncalc.names import clean_text
-from uncalc.readers.table import place
 from uncalc.services import bulk, history
 from uncalc.services.catalogue import registers
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.drafts_from_log import sync
-from uncalc.services.estimates.detail import entry_of
-from uncalc.services.imports import field_changes
-from uncalc.services.monitoring import watch
+from uncalc.services.imports import effects, field_changes
 from uncalc.services.permissions import require
 from uncalc.services.progress import Progress, no_progress
-from uncalc.services.review import workflow
-from uncalc.worksheets.entry import Point
 
 _MAX_NAMED = 10
-_SAME = ("analyte", "matrix", "technology", "kind", "result", "reference", "parent", "recovery", "units")
-
-Replacements = dict[int, tuple[int, str]]
-"""For a result that goes, the key and place of an equal copy that counts from now on."""
 
 
 def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> None:
     """Take an import's results out of the log.
 
-    Results that a later import repeated stay, as that import's. Drafts lose the points that go.
+    Results that a later import repeated stay, as that import's. Those that it had replaced count again.
+    Drafts follow.
     """
     require(user, Permission.PREPARE)
     if not (reason := clean_text(reason)):
@@ -45,8 +37,12 @@ def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> 
         source = get_object_or_404(Import.objects.select_for_update(), pk=pk)
         if source.state != Import.State.IMPORTED:
             raise ConflictError("These files are not in the log, so there is nothing to undo.")
+        first = source.rereads or source
+        if later := first.rereadings.filter(state=Import.State.IMPORTED, pk__gt=pk).order_by("pk").last():
+            raise InputError.at("", f"These files were read again, as {str(later).lower()}. Undo that first.")
         progress(0, "Looking for estimates that rest on it")
         results = QCResult.objects.filter(file__in=list(source.files.values_list("pk", flat=True)))
+        _move_hand_corrections(results)
         going = set(results.values_list("pk", flat=True).iterator(bulk.ROWS_AT_ONCE))
         # The lock keeps a draft from being submitted in the meantime.
         list(
@@ -56,14 +52,19 @@ def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> 
         progress(0.2, "Removing its results")
         known = registers.load_registers()
         removed = field_changes.stored_groups(results, known)
-        heirs, promoted = _promote_spares(results)
+        heirs = dict.fromkeys(results.filter(repeated=False).values_list("pk", flat=True)) | _promote_spares(
+            results
+        )
+        restored = _restore_withdrawn(source) + _release_held_back(source, results)
+        _forget_corrections(source, results)
         _delete(source)
-        _follow(user, going, heirs, f"{source} was undone: {reason}", progress)
-        field_changes.FieldChanges(known, promoted, removed).apply(user, f"{source} was undone")
         source.state = Import.State.UNDONE
         source.save(update_fields=["state"])
+        progress(0.4, "Taking its results out of drafts")
+        added = effects.groups_of([*filter(None, heirs.values()), *restored], known)
+        fields = field_changes.FieldChanges(known, added, removed)
+        effects.follow(user, fields, dict.fromkeys(going) | heirs, f"{source} was undone: {reason}")
         history.record(user, Action("import.undone", "Undid an import"), source, reason=reason)
-        watch.after_change()
 
 
 def _refuse_if_relied_on(goes: Callable[[int], bool]) -> None:
@@ -78,57 +79,85 @@ def _refuse_if_relied_on(goes: Callable[[int], bool]) -> None:
         )
 
 
-def _promote_spares(results: QuerySet[QCResult]) -> tuple[Replacements, set[field_changes.ResultGroup]]:
-    """Let the first usable spare copy of each result count instead, with any person's judgement of it."""
+def _move_hand_corrections(results: QuerySet[QCResult]) -> None:
+    """Keep what a person corrected, where another import has the same measurement, as of that one's row."""
+    by_hand = ResultCorrection.objects.filter(source=None).values("new")
+    for corrected in results.filter(pk__in=by_hand):
+        copies = QCResult.objects.filter(analyte=corrected.analyte_id, key=corrected.key).exclude(
+            pk__in=results
+        )
+        if copy := copies.order_by("-version", "pk").values("file", "sheet", "row", "column").first():
+            QCResult.objects.filter(pk=corrected.pk).update(**copy)
+
+
+def _promote_spares(results: QuerySet[QCResult]) -> effects.Heirs:
+    """Let the latest version left of each result count instead, with any person's judgement of it."""
     counted = results.filter(repeated=False)
     spares = QCResult.objects.filter(repeated=True, key__in=counted.values("key")).exclude(pk__in=results)
-    chosen: dict[str, int] = {}
-    for key, pk in spares.order_by("left_out", "pk").values_list("key", "pk"):
-        chosen.setdefault(key, pk)
-    heirs: Replacements = {}
-    promoted: set[field_changes.ResultGroup] = set()
-    known = registers.load_registers()
+    chosen: dict[str, tuple[int, int]] = {}
+    for key, pk, version in spares.order_by("-version", "left_out", "pk").values_list("key", "pk", "version"):
+        chosen.setdefault(key, (pk, version))
+    heirs: effects.Heirs = {}
     for keys in bulk.batches(chosen):
         old = QCResult.objects.filter(repeated=False, key__in=keys)
-        new = QCResult.objects.filter(pk__in=[chosen[key] for key in keys])
-        before = {row[0]: row[1:] for row in old.values_list("key", "pk", "excluded", "judgement", *_SAME)}
-        for key, pk, file, sheet, row, *same in new.values_list(
-            "key", "pk", "file__name", "sheet", "row", *_SAME
+        for key, pk, version, excluded, judgement in old.values_list(
+            "key", "pk", "version", "excluded", "judgement"
         ):
-            old_pk, excluded, judgement, *figures = before[key]
-            if figures == same:
-                heirs[old_pk] = pk, place(file, sheet, row)
-            if judgement and (excluded or figures == same):
-                QCResult.objects.filter(pk=pk).update(excluded=excluded, judgement=judgement)
+            heirs[pk], its_version = chosen[key]
+            if judgement and (excluded or version == its_version):
+                QCResult.objects.filter(pk=chosen[key][0]).update(excluded=excluded, judgement=judgement)
         old.update(repeated=True)
-        new.update(repeated=False)
-        promoted |= field_changes.stored_groups(new, known)
-    return heirs, promoted
+        QCResult.objects.filter(pk__in=[chosen[key][0] for key in keys]).update(repeated=False)
+    return heirs
+
+
+def _count_again(spares: QuerySet[QCResult]) -> list[int]:
+    """Let one of these count for each measurement of which nothing does."""
+    uncounted = spares.exclude(key__in=QCResult.objects.filter(repeated=False).values("key"))
+    pks = list(dict(uncounted.order_by("-pk").values_list("key", "pk")).values())
+    for batch in bulk.batches(pks):
+        QCResult.objects.filter(pk__in=batch).update(repeated=False)
+    return pks
+
+
+def _restore_withdrawn(source: Import) -> list[int]:
+    withdrawn = source.corrections.filter(new=None).values("old")
+    return _count_again(QCResult.objects.filter(pk__in=withdrawn)) if source.rereads_id else []
+
+
+def _release_held_back(source: Import, results: QuerySet[QCResult]) -> list[int]:
+    """Count the rows of a later import of the same files that were held back only by this import."""
+    if source.rules >= RULES:
+        return []
+    hashes = source.files.values("sha256")
+    others = QCResult.objects.filter(file__sha256__in=hashes).exclude(pk__in=results)
+    return [] if others.filter(file__source__rules__lt=RULES).exists() else _count_again(others)
+
+
+def _forget_corrections(source: Import, results: QuerySet[QCResult]) -> None:
+    """Point each correction at a copy that stays. One that has lost a side goes."""
+    source.corrections.filter(new=None).delete()
+    involved = ResultCorrection.objects.filter(Q(old__in=results) | Q(new__in=results))
+    for correction in involved.select_related("old", "new"):
+        old, new = correction.old, correction.new
+        staying = QCResult.objects.filter(analyte=old.analyte_id, technology=old.technology_id).exclude(
+            pk__in=results
+        )
+        earlier = staying.filter(key=old.key, version__lte=old.version).exclude(pk=correction.new_id or 0)
+        old_copy = earlier.order_by("-version", "repeated", "pk").first()
+        new_copy = new and staying.filter(key=new.key, version=new.version).order_by("repeated", "pk").first()
+        if (
+            old_copy
+            and (new_copy or not new)
+            and not (new and old_copy.key == new.key and old_copy.version == new.version)
+        ):
+            correction.old, correction.new = old_copy, new_copy
+            correction.save(update_fields=["old", "new"])
+        else:
+            correction.delete()
 
 
 def _delete(source: Import) -> None:
     with connection.cursor() as cursor:
         for file in source.files.all():
             cursor.execute(f"DELETE FROM {QCResult._meta.db_table} WHERE file_id = %s", [file.pk])
-
-
-def _follow(user: User, going: set[int], heirs: Replacements, reason: str, progress: Progress) -> None:
-    def change(point: Point) -> Point | None:
-        if not point.origin or point.origin.result not in going:
-            return point
-        if not (heir := heirs.get(point.origin.result)):
-            return None
-        origin = point.origin.model_copy(update={"result": heir[0], "place": heir[1]})
-        return point.model_copy(update={"origin": origin})
-
-    pks = list(sync.estimates_using(Estimate.objects.filter(status=Status.DRAFT), going.__contains__))
-    for done, pk in enumerate(pks):
-        progress(0.4 + 0.6 * done / len(pks), "Taking its results out of drafts")
-        draft = Estimate.objects.select_related("field").get(pk=pk)
-        stored = entry_of(draft)
-        entry = sync.map_log_points(stored, change)
-        if not any(series.points for series in entry.series.values()):
-            workflow.withdraw(user, pk, draft.version, reason)
-            continue
-        sizes = [{key: f"{len(s.points)} rows" for key, s in each.series.items()} for each in (stored, entry)]
-        sync.update_draft(user, draft, entry, history.differences(*sizes), reason)

@@ -6,28 +6,24 @@ from collections.abc import Collection, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from django.db.models import IntegerField, QuerySet
-from django.db.models.functions import Cast
+from django.db.models import Q, QuerySet
 from numpy.typing import NDArray
 
 from uncalc.models.fields import FieldOfTesting
-from uncalc.models.log import ImportFile, Narrowing, QCResult
-from uncalc.readers.log import codes
-from uncalc.readers.log.fields import FieldResults, ResultIndex, has_figures
-from uncalc.readers.log.results import Results
-from uncalc.readers.table import Column, Indices
+from uncalc.models.log import Narrowing, QCResult
+from uncalc.readers.log import codes, reasons
+from uncalc.readers.log.arrays import among, filled
+from uncalc.readers.log.fields import FieldResults, ResultIndex
+from uncalc.readers.log.reanalyses import MAX_DAYS_BETWEEN_RUNS
+from uncalc.readers.log.recoveries import has_figures
+from uncalc.readers.log.results import ResultRow, Results
+from uncalc.readers.log.rules import settled
+from uncalc.readers.table import Indices
 from uncalc.services import bulk
-
-_NO_DATE = np.iinfo(np.int64).min
-_COLUMNS: dict[str, Any] = {
-    **dict.fromkeys(("pk", "analyte", "matrix", "technology", "file", "row", "analysed"), np.int64),
-    **dict.fromkeys(("result", "reference", "parent", "recovery"), np.float64),
-    **dict.fromkeys(("non_detect", "parent_non_detect", "surrogate"), bool),
-    **dict.fromkeys(("kind", "units", "sample_id", "excluded", "sheet"), Column),
-}
+from uncalc.services.qc_results.corrections import unsettled_results
+from uncalc.services.qc_results.loading import StoredResults, material_rows
 
 
 @dataclass(frozen=True)
@@ -52,24 +48,13 @@ class QCResultSet:
     def __init__(
         self, fields: Sequence[FieldOfTesting], kinds: Collection[str] = codes.QC, period: Period = EVERYTHING
     ) -> None:
-        self.period = period
-        found = _columns(_queries(fields, kinds, period))
-        # Undated results come first, so that they are never taken for the latest.
-        order = np.lexsort((found["pk"], found["analysed"]))
-        found = {name: c.take(order) if isinstance(c, Column) else c[order] for name, c in found.items()}
-        self.ids: Indices = found.pop("pk")
-        self.analyte, self.matrix, self.technology = map(found.pop, ("analyte", "matrix", "technology"))
-        files, self._file = np.unique(found.pop("file"), return_inverse=True)
-        self._files = _files(files.tolist())
-        blank = Column.filled("", len(order))
-        self.results = Results(
-            **dict.fromkeys(("analyte", "matrix", "technology", "code", "note"), blank),  # type: ignore[arg-type]
-            analysed=found.pop("analysed").view("datetime64[s]"),
-            quantitation_limit=np.full(len(order), np.nan),
-            left_out=found.pop("excluded"),
-            file=Column([name for name, _ in self._files], self._file),
-            **found,
-        )
+        self.period, self._kinds = period, set(kinds)
+        # Which control samples serve a matrix depends on its other results.
+        needed = kinds if self._kinds <= set(codes.OF_OWN_MATRIX) else codes.QC
+        self._stored = stored = StoredResults(_queries(fields, needed, period))
+        self.ids: Indices = stored.ids
+        self.analyte, self.matrix, self.technology = stored.analyte, stored.matrix, stored.technology
+        self.results = _settled(stored)
         self._narrowed: dict[int, list[int]] = defaultdict(list)
         for matrix, clean in Narrowing.objects.values_list("matrix", "clean_matrix"):
             self._narrowed[matrix].append(clean)
@@ -91,13 +76,47 @@ class QCResultSet:
     @cached_property
     def imported(self) -> NDArray[np.datetime64]:
         """When each result entered the log, in UTC."""
-        times = [at.astimezone(dt.UTC).replace(tzinfo=None) if at else None for _, at in self._files]
-        return np.array(times, "datetime64[us]")[self._file]
+        return self._stored.imported
 
     def for_field(self, field: FieldOfTesting) -> FieldResults:
         """Return the results that serve a field. Its names are left empty, to spare their queries."""
         key = field.analyte_id, field.matrix_id, field.technology_id
-        return self.index.field(key, ("", "", ""), self.period.latest, self._narrowed[field.matrix_id])
+        found = self.index.field(key, ("", "", ""), self.period.latest, self._narrowed[field.matrix_id])
+        series, left_out = (
+            {kind: at for kind, at in part.items() if kind in self._kinds}
+            for part in (found.series, found.left_out)
+        )
+        return replace(found, series=series, left_out=left_out)
+
+
+def row_of(result: QCResult) -> ResultRow:
+    """Return a stored result as it is used: with its material's figures, and any reason that it is not."""
+    wanted = Q(pk=result.pk)
+    if not result.repeated and result.analysed is not None:
+        # Its re-analyses are among these.
+        span = 2 * MAX_DAYS_BETWEEN_RUNS * 86_400
+        wanted |= Q(
+            analyte=result.analyte_id,
+            technology=result.technology_id,
+            kind=result.kind,
+            repeated=False,
+            analysed__range=(result.analysed - span, result.analysed + span),
+        )
+    stored = StoredResults([QCResult.objects.filter(wanted)])
+    return _settled(stored).at(int(np.argmax(stored.ids == result.pk)))
+
+
+def _settled(stored: StoredResults) -> Results:
+    if not len(stored.ids):
+        return stored.results
+    results = settled(stored.results, material_rows())
+    results.conflict = np.isin(stored.ids, unsettled_results())
+    # A spike that is swamped only by its material's amount may have been put back.
+    if (swamped := among(results.left_out, reasons.SWAMPED) & ~filled(stored.results.left_out)).any():
+        put_back = QCResult.objects.filter(kind="MIS", excluded="").exclude(judgement="")
+        swamped &= np.isin(stored.ids, list(put_back.values_list("pk", flat=True)))
+        results.left_out = results.left_out.replaced(swamped, "")
+    return results
 
 
 def _queries(
@@ -120,27 +139,3 @@ def _queries(
 
 def _seconds(day: dt.date) -> int:
     return (day - dt.date(1970, 1, 1)).days * 86_400
-
-
-def _columns(queries: list[QuerySet[QCResult]]) -> dict[str, Any]:
-    parts: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
-    # SQLite's own booleans would each be converted by a call to Python.
-    selected = [Cast(name, IntegerField()) if kind is bool else name for name, kind in _COLUMNS.items()]
-    for query in queries:
-        for columns in bulk.columns_of(query.values_list(*selected)):
-            for (name, kind), cells in zip(_COLUMNS.items(), columns, strict=True):
-                if name == "analysed" and None in cells:
-                    cells = tuple(_NO_DATE if cell is None else cell for cell in cells)
-                parts[name].append(Column.of(cells) if kind is Column else np.array(cells, kind))
-    return {
-        name: Column.joined(parts[name])
-        if kind is Column
-        else np.concatenate([np.zeros(0, kind), *parts[name]])
-        for name, kind in _COLUMNS.items()
-    }
-
-
-def _files(pks: list[int]) -> list[tuple[str, dt.datetime | None]]:
-    files = ImportFile.objects.filter(pk__range=(min(pks, default=0), max(pks, default=0)))
-    found = {pk: (name, at) for pk, name, at in files.values_list("pk", "name", "source__imported_at")}
-    return [found[pk] for pk in pks]

@@ -44,7 +44,7 @@ def results_of(
 def results_of_each(
     fields: Iterable[FieldOfTesting], kind: str = "MIS", period: Period = EVERYTHING
 ) -> dict[int, ResultSeries]:
-    """Return one kind of result by each field's key. It takes four queries however many fields there are."""
+    """Return one kind of result by each field's key. More fields take no more queries."""
     fields = list(fields)
     result_set = QCResultSet(fields, [kind], period)
     found = ((field.pk, result_set.for_field(field).series.get(kind)) for field in fields)

@@ -1,0 +1,170 @@
+"""What freshly read results are to the log: new measurements, repeats or corrections."""
+
+import numpy as np
+from django.db.models import Q, QuerySet
+
+from uncalc.models.log import Import, QCResult, ResultCorrection
+from uncalc.readers.log.arrays import filled, group_numbers
+from uncalc.readers.log.identifiers import DAY, seconds_of
+from uncalc.readers.log.keys import another_key
+from uncalc.readers.log.repeats import STORED, Sightings, best_copies, find_matches
+from uncalc.readers.log.results import Results
+from uncalc.readers.table import Column, Flags, Indices
+from uncalc.services import bulk
+from uncalc.services.catalogue.registers import NameRegister
+from uncalc.services.imports.outcome import Change, Outcome, declined_version
+from uncalc.services.imports.rereading import Rereading, hold_back_old_files
+from uncalc.services.qc_results.loading import StoredResults
+
+State = ResultCorrection.State
+STATES = {"replace": State.REPLACED, "keep": State.KEPT, "both": State.BOTH, None: State.OPEN}
+_IDENTITY = {"key": Column, "version": "int64", "repeated": "bool", "judgement": Column}
+
+
+def compare_with_log(
+    source: Import, new: Sightings, keys: list[str], known: dict[str, NameRegister], answer: str | None
+) -> Outcome:
+    """Compare results with those stored, and with each other. `answer` says what to do with corrections."""
+    outcome, results = Outcome.of(keys), new.results
+    rereading = Rereading(source, results, outcome) if source.rereads_id else None
+    if not rereading:
+        hold_back_old_files(source, results, outcome)
+    if len(at := np.flatnonzero(~outcome.known)):
+        stored = _candidates(results, known)
+        pool = StoredResults([rereading.others(stored) if rereading else stored], "left_out", _IDENTITY)
+        matcher = _Matcher(source, outcome, pool, new if len(at) == len(keys) else new.take(at), at)
+        fresh = matcher.find_copies()
+        _choose_keys(source, outcome, fresh, results, known)
+        if rereading:
+            rereading.keep_identities(fresh)
+        matcher.apply_corrections(STATES[answer])
+    if rereading:
+        rereading.withdraw_the_rest()
+    return outcome
+
+
+def _candidates(results: Results, known: dict[str, NameRegister]) -> QuerySet[QCResult]:
+    """Return the stored results of these test methods and days, with the other versions of any."""
+    stored = QCResult.objects.filter(
+        Q(repeated=False) | Q(key__in=ResultCorrection.objects.values("old__key"))
+    )
+    for part in ("analyte", "technology"):
+        pks = {known[part].find(name) or 0 for name in getattr(results, part).texts}
+        if len(pks) <= bulk.MAX_PARAMETERS // 2:
+            stored = stored.filter(**{f"{part}__in": pks})
+    undated = np.isnat(results.analysed)
+    when = Q(analysed=None) if undated.any() else Q(pk=0)
+    if len(days := seconds_of(results)[~undated] // DAY):
+        when |= Q(analysed__gte=int(days.min()) * DAY, analysed__lt=(int(days.max()) + 1) * DAY)
+    return stored.filter(when)
+
+
+def _choose_keys(
+    source: Import, outcome: Outcome, fresh: Indices, results: Results, known: dict[str, NameRegister]
+) -> None:
+    """Give each new measurement a key of its own, unless its key shows it stored under another name."""
+    keys, positions = outcome.keys, fresh.tolist()
+    taken: dict[str, tuple[int, int]] = {}
+    if QCResult.objects.exists():
+        counted = QCResult.objects.filter(repeated=False)
+        for batch in bulk.batches(keys[at] for at in positions):
+            taken |= {
+                key: (a, t)
+                for key, a, t in counted.filter(key__in=batch).values_list("key", "analyte", "technology")
+            }
+    withdrawn = set(ResultCorrection.objects.values_list("old__key", flat=True))
+    if not taken and not withdrawn and len({keys[at] for at in positions}) == len(positions):
+        return
+    seen = withdrawn | taken.keys()
+    for at in positions:
+        if (key := keys[at]) not in seen:
+            seen.add(key)
+        elif key in taken and not source.rereads_id and taken.pop(key) != _test_of(results, at, known):
+            outcome.repeat(
+                at, key, QCResult.objects.get(repeated=False, key=key).version if key in withdrawn else 0
+            )
+        else:
+            keys[at] = another_key(key, source.pk, at)
+
+
+def _test_of(results: Results, at: int, known: dict[str, NameRegister]) -> tuple[int | None, int | None]:
+    return known["analyte"].find(results.analyte[at]), known["technology"].find(results.technology[at])
+
+
+class _Matcher:
+    """Matches the new results at positions `at` with a pool of stored ones, which come first."""
+
+    def __init__(
+        self, source: Import, outcome: Outcome, pool: StoredResults, new: Sightings, at: Indices
+    ) -> None:
+        self.source, self.outcome = source, outcome
+        # One copy of each version stands for the others.
+        order = np.lexsort((pool.ids, pool.more["repeated"]))
+        versions = group_numbers(pool.more["key"], pool.more["version"])[order]
+        kept = order[np.unique(versions, return_index=True)[1]]
+        kept = kept[np.argsort(pool.ids[kept])]
+        self.count, self.pks, self.files = len(kept), pool.ids[kept], pool.file[kept]
+        self.keys, self.versions = pool.more["key"].take(kept), pool.more["version"][kept]
+        replaced = pool.more["repeated"][kept]
+        self.fixed: Flags = replaced | filled(pool.more["judgement"])[kept]
+        self.new, self.all = new, new
+        if self.count:
+            stored = pool.results.take(kept)
+            # 0.1.0 stored no qualifiers, nor any column's position.
+            stated = stored.column >= 0
+            self.all = Sightings(stored, np.full(self.count, STORED), stated, stated, replaced).then(new)
+        self.position = np.concatenate([np.full(self.count, -1), at])
+        self.matches = find_matches(self.all)
+
+    def find_copies(self) -> Indices:
+        """Settle the repeats, and return the positions of the results that are new to the log."""
+        outcome, count, original = self.outcome, self.count, self.matches.original
+        # Within the import, then between that copy and the stored one.
+        _, firsts, inverse = np.unique(original[count:], return_index=True, return_inverse=True)
+        chosen = count + best_copies(self.new.results, firsts[inverse], self.new.delivery)
+        best = best_copies(self.all.results, original, self.all.delivery) if count else chosen
+        is_chosen = chosen == np.arange(count, len(original))
+        outcome.is_stored[self.position[count:]] = is_chosen
+        outcome.repeated[self.position[count:]] = ~is_chosen
+        self.holder = np.arange(len(original))
+        rows = count + np.flatnonzero(is_chosen)
+        fresh, again = rows[original[rows] >= count], rows[original[rows] < count]
+        self.holder[original[fresh]] = fresh
+        for row, first, at in zip(
+            again.tolist(), original[again].tolist(), self.position[again].tolist(), strict=True
+        ):
+            outcome.repeat(at, self.keys[first], self.versions[first])
+            # A usable copy takes over from one that its import left out.
+            if best[row] != first and not self.fixed[first]:
+                outcome.repeated[at] = outcome.known[at] = False
+                outcome.heirs[int(self.pks[first])], self.holder[first] = at, row
+        return self.position[fresh]
+
+    def apply_corrections(self, state: str) -> None:
+        outcome, results = self.outcome, self.all.results
+        for number, pair in enumerate(self.matches.corrections):
+            old, new = (int(self.holder[row]) for row in pair)
+            at, old_at = int(self.position[new]), int(self.position[old])
+            is_stored = old < self.count
+            # Reading a file again does not make it later than those that followed it.
+            if outcome.known[at] or (is_stored and self._is_later(old)):
+                continue
+            key = self.keys[old] if is_stored else outcome.keys[old_at]
+            version = int(self.versions[old] if is_stored else outcome.versions[old_at])
+            if not is_stored and outcome.known[old_at]:
+                continue
+            old_pk = int(self.pks[old]) if is_stored else None
+            if state == State.REPLACED:
+                outcome.count_as(at, key, version + 1)
+                if old_pk:
+                    outcome.heirs[old_pk] = at
+                else:
+                    outcome.repeated[old_at] = True
+            elif state == State.KEPT:
+                outcome.count_as(at, key, declined_version(self.source.pk, number))
+                outcome.repeated[at] = True
+            outcome.changes.append(Change(results.at(old), results.at(new), state, old_pk, old_at, at))
+
+    def _is_later(self, row: int) -> bool:
+        first = self.source.rereads
+        return bool(first and self.files[row] > first.files.latest("pk").pk)
