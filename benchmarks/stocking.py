@@ -43,7 +43,7 @@ def stock(scale: float) -> None:
     signature = passwords.sign(manager, password)
     estimates = list(Estimate.objects.all())
     for estimate in estimates:
-        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version), None)
+        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version))
         workflow.approve(
             manager,
             estimate.pk,

@@ -54,12 +54,3 @@ def assessor(db):
 @pytest.fixture
 def administrator(db):
     return make_user("administrator-one", "qa_manager", is_administrator=True)
-
-
-@pytest.fixture
-def quick_reports(monkeypatch):
-    """Approvals made through the pages lay out no report."""
-    from tests.reviewing import without_pages
-    from uncalc.services.review import workflow
-
-    monkeypatch.setitem(workflow.approve.__kwdefaults__, "render", without_pages)

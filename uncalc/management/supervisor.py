@@ -1,14 +1,12 @@
 """The task worker of `uncalc serve`: a process that is restarted if it dies, and ends with the server."""
 
 import multiprocessing
-import os
-import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import django
+from uncalc.processes import start_child
 
 
 @contextmanager
@@ -47,18 +45,9 @@ def _keep_running(stopping: threading.Event) -> None:
 
 
 def _work() -> None:
-    # Ctrl+C reaches this process too, but stopping it is the server's job.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
-    django.setup()
+    start_child()
     from uncalc.services.jobs.worker import Worker
     from uncalc.services.maintenance.backups import daily
 
     daily.start(daily.folder())
     Worker().run()
-
-
-def _end_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(0)

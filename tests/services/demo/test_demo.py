@@ -8,6 +8,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from tests.reviewing import without_pages
+from uncalc.metrology.registry import NAMES
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.history import HistoryEntry
@@ -35,8 +36,8 @@ def test_the_made_up_laboratory(db, client, capsys, monkeypatch):
     assert "made-up" in Laboratory.current().name
 
     statuses = Counter(Estimate.objects.values_list("status", flat=True))
-    assert statuses == {"approved": 7, "superseded": 3, "submitted": 3, "draft": 3}
-    assert Estimate.objects.values("method").distinct().count() == 6
+    assert statuses == {"approved": 10, "superseded": 3, "submitted": 3, "draft": 3}
+    assert set(Estimate.objects.values_list("method", flat=True)) == set(NAMES)
     annual = AnnualReview(User.objects.get(username="qa-manager"))
     assert all(annual.counts()[state] for state in ("current", "due_soon", "due", "overdue", "missing"))
     marked = annual.standings(annual.select(ReviewFilter(show="marked")))

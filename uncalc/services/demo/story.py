@@ -10,16 +10,17 @@ from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
 from uncalc.names import Names
+from uncalc.reports.description import DEFAULT_SOURCES, Description
 from uncalc.services.catalogue.fields import get_or_create_field
 from uncalc.services.demo.clock import days_ago
 from uncalc.services.demo.results import DemoField, as_export, batches
 from uncalc.services.drafts_from_log import drafting
-from uncalc.services.estimates import drafts, records
+from uncalc.services.estimates import drafts
 from uncalc.services.estimates.starters import starters_for
 from uncalc.services.imports import importing
 from uncalc.services.monitoring import watch
 from uncalc.services.qc_results.result_set import Period
-from uncalc.services.review import workflow
+from uncalc.services.review import descriptions, workflow
 from uncalc.services.scope import field_settings
 
 COPPER = DemoField(("Copper", "Wastewater", "ICP-MS"), "µg/L", 50, (1.2, 1.7, 4, 7), 97, field_splits=True)
@@ -38,6 +39,9 @@ SOLVENT = ("1,1-Dichloroethane", "Soil", "Headspace GC")
 COLIFORMS = ("Total coliforms", "Surface water", "Membrane filtration")
 DAPHNIA = ("Acute toxicity to Daphnia", "Effluent", "48-hour static test")
 DIGESTION = ("Chromium", "Sediment", "Acid digestion and ICP-OES")
+LETTUCE = ("Nitrate", "Lettuce", "HPLC")
+E_COLI = ("E. coli", "Surface water", "Multiple-tube fermentation")
+SALMONELLA = ("Salmonella", "Sludge", "Enrichment and plating")
 
 # An estimate's field; the method and starter it begins from, if not from the log; and how many days ago
 # it was drafted. Each later step follows a day after the one before.
@@ -56,6 +60,9 @@ ESTIMATES: list[tuple[Names, tuple[str, str] | None, int, str]] = [
     (CADMIUM, ("ccil", "trace-metal"), 120, "submit approve"),
     (SOLVENT, ("nordtest", "dichloroethane"), 250, "submit approve"),
     (COLIFORMS, ("microbiology", "among-analysts"), 90, "submit approve"),
+    (LETTUCE, ("sampling", "lettuce"), 70, "submit approve"),
+    (E_COLI, ("mpn", "five-tubes"), 60, "submit approve"),
+    (SALMONELLA, ("statement", "presence-absence"), 50, "submit approve"),
     (DIGESTION, ("budget", "acid-digestion"), 8, "submit"),
     (DAPHNIA, ("toxicity", "daphnia"), 3, ""),
 ]
@@ -86,6 +93,7 @@ class Story:
             for later, step in enumerate(steps.split(), 1):
                 yield days - later, partial(self._take_step, names, step)
         yield 760, partial(self._set_target, COPPER.names)
+        yield 755, partial(self._describe, COPPER.names)
         yield 20, partial(self._replace_instrument, SOLVENT)
         yield 0, partial(self._import, 0)
 
@@ -116,18 +124,29 @@ class Story:
         elif step == "return":
             workflow.return_to_analyst(self.qa_manager, estimate.pk, estimate.version, _COMMENT)
         else:
-            self.tell(f"  {timezone.localdate()}  Issuing {estimate}: {estimate.field}")
-            seen = workflow.review_token(estimate, records.in_force(estimate.field))
+            self.tell(f"  {timezone.localdate()}  Approving {estimate}: {estimate.field}")
+            seen = workflow.review_token(estimate)
             workflow.approve(
                 self.qa_manager,
                 estimate.pk,
                 seen,
-                _JUSTIFICATION if estimate.warnings else "",
+                _JUSTIFICATION,
                 signature=self.signature,
             )
 
     def _set_target(self, names: Names) -> None:
         field_settings.set_target(self.qa_manager, self._field(names).pk, {"expanded": 25})
+
+    def _describe(self, names: Names) -> None:
+        description = Description(
+            title="Metals in water by ICP-MS",
+            procedure="Made-up procedure M-12",
+            revision="4",
+            preparation="Hot-block digestion in nitric and hydrochloric acids",
+            measurand="Total recoverable metal, as mass per volume of the sample received",
+            sources=DEFAULT_SOURCES,
+        )
+        descriptions.describe(self.qa_manager, self._field(names).technology_id, 0, description)
 
     def _replace_instrument(self, names: Names) -> None:
         description = "Made up: a new headspace sampler was installed."
