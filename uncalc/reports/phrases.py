@@ -41,9 +41,9 @@ def uncertainty(value: float, basis: str, units: str | None) -> str:
 def expanded_headline(evaluation: Evaluation[Any, Any]) -> str:
     """Return the headline of an estimate that is one expanded uncertainty."""
     output = evaluation.output
-    if not output.expanded:
+    if not (expanded := output.reported.expanded):
         return "No uncertainty can be stated"
-    return f"± {uncertainty(output.expanded, output.basis, output.units)} {short_confidence(evaluation)}"
+    return f"± {uncertainty(expanded, output.basis, output.units)} {short_confidence(evaluation)}"
 
 
 def step_of(interval: Interval) -> float:

@@ -42,6 +42,8 @@ class Scatter:
     bias: float | None = None
     degrees_of_freedom: float | None = None
     """Where it is not n - 1, as for duplicates."""
+    kind: str = ""
+    """The series, as the QC log names it."""
 
 
 @dataclass(frozen=True)

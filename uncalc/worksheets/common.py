@@ -18,12 +18,21 @@ COVERAGE = Box(
     ),
 )
 COVERAGE_FACTOR = Box("coverage_factor", "Your coverage factor", required=False)
+REPORT = Box(
+    "report",
+    "Figure to report",
+    "choice",
+    choices=(("sop", "The SOP's figure"), ("bias_inclusive", "The bias-inclusive figure")),
+)
 RESULT = Box("result", "Result", required=False)
 DILUTION_FACTOR = Box(
     "dilution_factor",
     "Dilution factor",
     default="1",
     help="10, if 10 mL is filtered and reported per 100 mL.",
+)
+DILUTION = Box(
+    "dilution", "Dilution", required=False, help="10, if the result already includes a tenfold dilution."
 )
 UNITS = Box("units", "Units", "text", required=False)
 LOWER = Box("lower", "Lower limit", required=False)
@@ -38,6 +47,20 @@ RULE = Box(
         ("four_way", "Four-way: pass, conditional pass, conditional fail, fail"),
     ),
 )
+EXCLUSIVE = Box(
+    "exclusive",
+    "A result exactly on a limit",
+    "choice",
+    choices=(("no", "Meets it"), ("yes", "Does not meet it")),
+)
+RISK = Box(
+    "risk",
+    "Accepted risk, %",
+    required=False,
+    help="Passes when the chance of not conforming is no more than this, in place of the whole interval.",
+)
+APPLIES_LOW = Box("applies_low", "Applies from", required=False, in_units=True)
+APPLIES_HIGH = Box("applies_high", "Applies up to", required=False, in_units=True)
 GRUBBS_RISK = Box(
     "grubbs_risk",
     "Risk for Grubbs's outlier test, %",
@@ -47,7 +70,10 @@ GRUBBS_RISK = Box(
 
 BOXES = {
     box.key: box
-    for box in (CONFIDENCE, COVERAGE, COVERAGE_FACTOR, RESULT, UNITS, LOWER, UPPER, RULE, GRUBBS_RISK)
+    for box in (
+        *(CONFIDENCE, COVERAGE, COVERAGE_FACTOR, REPORT, APPLIES_LOW, APPLIES_HIGH, GRUBBS_RISK),
+        *(RESULT, UNITS, DILUTION, LOWER, UPPER, RULE, EXCLUSIVE, RISK),
+    )
 }
 
 
@@ -60,21 +86,34 @@ def common_keys(settings: dict[str, Any], *, chooses_coverage: bool) -> dict[str
         document["coverage_factor"] = (
             "student" if settings["coverage"] == "student" else settings["coverage_factor"]
         )
+    if "result" in document and settings["dilution"] is not None:
+        document["dilution"] = settings["dilution"]
+    ends = {"low": settings[APPLIES_LOW.key], "high": settings[APPLIES_HIGH.key]}
+    if any(end is not None for end in ends.values()):
+        document["applies_to"] = ends
     if limit := limit_of(settings):
         document["limit"] = limit
     return document
 
 
 def limit_of(settings: dict[str, Any]) -> dict[str, Any] | None:
-    limits = {key: settings[key] for key in ("lower", "upper") if settings.get(key) is not None}
-    return {**limits, "rule": settings["rule"]} if limits else None
+    if not (limit := {key: settings[key] for key in ("lower", "upper") if settings.get(key) is not None}):
+        return None
+    limit["rule"] = settings["rule"]
+    if settings.get("exclusive") == "yes":
+        limit["exclusive"] = True
+    if settings.get("risk") is not None:
+        limit["risk"] = settings["risk"]
+    return limit
 
 
 def common_settings(given: Input) -> dict[str, str]:
     """Return the reverse of `common_keys`."""
     values = given.model_dump(include=set(BOXES), exclude_defaults=True)
     if given.limit:
-        values |= given.limit.model_dump()
+        values |= given.limit.model_dump() | {"exclusive": "yes" if given.limit.exclusive else None}
+    if given.applies_to:
+        values |= {APPLIES_LOW.key: given.applies_to.low, APPLIES_HIGH.key: given.applies_to.high}
     if values.get("coverage_factor") == "student":
         values["coverage"] = values.pop("coverage_factor")
     elif values.get("coverage_factor"):

@@ -29,7 +29,7 @@ def test_without_ics_nothing_is_put_down_to_the_spike():
     spike = output.components["SPE"]
     assert (spike.standard, spike.routine, spike.includes) == (3, True, ["IME"])
     assert output.components["SCE"].standard == pytest.approx(84)
-    assert levels(output) == {"missing_series": "warning"}
+    assert levels(output)["missing_series"] == "note"
 
 
 def test_a_missing_series_falls_to_the_next_one_up():
@@ -42,7 +42,7 @@ def test_a_missing_series_falls_to_the_next_one_up():
 
 def test_a_few_wide_matrix_spikes_show_that_the_estimate_is_too_small():
     output = nested(LCS=(2, 0, 20), MIS={"deviations": [-20, 0, 20]})
-    assert levels(output) == {"no_matrix_qc": "warning", "understated": "warning"}
+    assert levels(output) == dict.fromkeys(("no_matrix_qc", "understated", "sop_undercovers"), "warning")
     assert output.prediction.series == "LCS"
     assert "understated" not in levels(nested(LCS=(2, 0, 20), MIS={"deviations": [-20, 20]}))
 

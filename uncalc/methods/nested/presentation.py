@@ -5,19 +5,32 @@ from typing import Any
 
 from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
 from uncalc.methods.nested.calculation.arithmetic import steps
-from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out
+from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out, tested_series
+from uncalc.methods.nested.calculation.bias_inclusive import interval
 from uncalc.methods.nested.calculation.reliability import component_evidence
 from uncalc.methods.nested.calculation.series import summarise_all
 from uncalc.methods.nested.calculation.terms import LABORATORY
 from uncalc.methods.nested.charts import histograms, partitioning
 from uncalc.metrology.checks.control_chart import ControlChart, control_chart
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.metrology.rounding import significant
 from uncalc.reports import phrases
 from uncalc.reports.charts.control import control_charts, findings
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.presentation import Figure, Presentation, Scatter, SpikeSeries, TitledBackTest
+from uncalc.worksheets.entry_reader import NOT_DETECTED
 
 Nested = Evaluation[NestedInput, NestedOutput]
+
+
+def _headline(evaluation: Nested) -> str:
+    figure = evaluation.output.reported_bias_inclusive
+    if figure and figure.expanded is None:
+        ratios = interval(figure, 1, None)
+        assert ratios
+        high = f" to {significant(ratios.high)}" if ratios.high else " or more"
+        return f"{significant(ratios.low)}{high} times the result {phrases.short_confidence(evaluation)}"
+    return phrases.expanded_headline(evaluation)
 
 
 def _context(evaluation: Nested) -> dict[str, Any]:
@@ -86,38 +99,41 @@ def _figures(evaluation: Nested) -> list[Figure]:
     return [
         *(Figure(f"{TERMS[name].name} ({name})", part.standard) for name, part in output.components.items()),
         Figure("Combined standard uncertainty", output.standard),
-        Figure("Expanded uncertainty", output.expanded),
+        Figure("Expanded uncertainty", output.reported.expanded),
         Figure("Systematic error (bias)", output.bias),
     ]
 
 
 def _scatters(evaluation: Nested) -> list[Scatter]:
     return [
-        Scatter(f"{TERMS[name].name} ({name})", series.n, series.sd, series.bias)
+        Scatter(f"{TERMS[name].name} ({name})", series.n, series.sd, series.bias, kind=name)
         for name in LABORATORY
         if (series := evaluation.output.series[name]).in_use and series.sd is not None
     ]
 
 
 def _left_out(evaluation: Nested) -> TitledBackTest | None:
-    test = leave_one_out(evaluation.input, evaluation.output)
-    kind = TERMS[evaluation.output.prediction.series].short.lower()
+    name = tested_series(evaluation.output)
+    undetected = sum(
+        (each.series, each.reason) == (name, NOT_DETECTED) for each in evaluation.input.exclusions
+    )
+    test, kind = leave_one_out(evaluation.input, evaluation.output, undetected), TERMS[name].short.lower()
     return TitledBackTest(f"Each {kind}, against the estimate made without it", test) if test else None
 
 
 def _spikes(evaluation: Nested) -> SpikeSeries:
     output = evaluation.output
-    name = output.prediction.series
+    name = tested_series(output)
     series = output.series[name]
     return SpikeSeries(
-        name, Scatter(name, series.n, series.sd or 0, series.bias), partial(later_spikes, output)
+        name, Scatter(name, series.n, series.sd or 0, series.bias, kind=name), partial(later_spikes, output)
     )
 
 
 PRESENTATION = Presentation(
     left_out=_left_out,
     spikes=_spikes,
-    headline=phrases.expanded_headline,
+    headline=_headline,
     figures=_figures,
     scatters=_scatters,
     charts=_charts,

@@ -1,16 +1,19 @@
 """The nested approach's first page: the SOP's six columns, and the site's samples."""
 
+from dataclasses import replace
+from itertools import repeat
 from statistics import median
 from typing import Any
 
 from uncalc.methods.nested.calculation import TERMS, NestedInput, summarise
 from uncalc.methods.nested.calculation.documents import DuplicateStatistic, SeriesInput
+from uncalc.methods.nested.calculation.result_notices import zero_recoveries
 from uncalc.methods.nested.calculation.terms import DUPLICATES, LABORATORY, OTHER_KEYS, SERIES
 from uncalc.metrology.rounding import fixed, percent
 from uncalc.readers.sheet import find_sheet, looks_like_fractions, looks_like_recoveries
 from uncalc.readers.table import Table
-from uncalc.worksheets import common
-from uncalc.worksheets.entry import Entry, SeriesEntry, series_of
+from uncalc.worksheets import common, qc_parts
+from uncalc.worksheets.entry import Entry, SeriesEntry, as_text, series_of
 from uncalc.worksheets.entry_reader import EntryReader
 from uncalc.worksheets.feedback import Answer, EntryQuestion, SeriesFeedback
 from uncalc.worksheets.layout import Box, Grid, SeriesForm, SeriesLayout, WorksheetLayout
@@ -30,14 +33,19 @@ _LABORATORY_FORMS = (
     SeriesForm(
         "recoveries",
         "Recoveries",
-        (Box("recoveries", "Recovery, %"),),
+        (Box("recoveries", "Recovery, %", spikes=True),),
         help="The percent recovery, such as 97.",
     ),
     SeriesForm(
         "measured",
         "Measured and true",
         (
-            Box("measured", "Measured", help="The result; for a matrix spike, less the unspiked result."),
+            Box(
+                "measured",
+                "Measured",
+                help="The result; for a matrix spike, less the unspiked result.",
+                spikes=True,
+            ),
             Box(
                 "reference",
                 "True",
@@ -82,6 +90,22 @@ _SITE_FORMS = (
     ),
     SeriesForm("sd", "Summary figures", figures=(_SD, _N), help="The results' relative standard deviation."),
 )
+_OTHER = replace(
+    qc_parts.other_grid("%").series[0],
+    help="What no QC series sees, such as sub-sampling. It is added to the routine figure (SOP 3.17).",
+    optional=True,
+)
+_DAYS = {
+    name: Box(
+        f"days_{name}",
+        f"Days on which {name} was analysed",
+        required=False,
+        help="For results with no dates. If it is empty, each is taken to be from a different day.",
+    )
+    for name in ("LCS", "MIS")
+}
+_ZERO = "A recovery of 0 may be a spike that was not detected. It is counted, and raises a warning."
+_MASKED = "Rosner's test flags this as an outlier. It stays in unless you find a cause and exclude it."
 
 
 def _series(name: str) -> SeriesLayout:
@@ -96,13 +120,14 @@ LAYOUT = WorksheetLayout(
     grids=(
         Grid(
             "QC results",
-            tuple(map(_series, SERIES)),
+            (*map(_series, SERIES), _OTHER),
             "The published Uncertainty Calculator procedure (the SOP) asks for 20 results in each of the "
             "first four columns; fewer than 7 are not used. "
             "You need control samples or matrix spikes. Leave empty what you do not have.",
         ),
     ),
     options=(
+        *_DAYS.values(),
         Box(
             "duplicate_statistic",
             "Statistic for duplicates (FDS and CLS)",
@@ -122,27 +147,45 @@ def _series_document(reader: EntryReader, name: str) -> dict[str, Any]:
     form, figures = reader.form(name), reader.figures(name)
     reader.locate(f"series.{name}", name)
     if form.key == "limits":
-        return {"limits": [figures["lower"], figures["upper"]], "n": figures["n"]}
-    if form.key == "sd":
-        return dict(figures)
+        document = {"limits": [figures["lower"], figures["upper"]], "n": figures["n"]}
+    else:
+        document = _results(reader, name) if form.columns else dict(figures)
+    if name in _DAYS and (days := reader.settings[_DAYS[name].key]) is not None:
+        document["days"] = days
+    return document
+
+
+def _results(reader: EntryReader, name: str) -> dict[str, Any]:
+    """Return a series' results, with their dates and samples where any has one."""
+    form = reader.form(name)
+    columns: dict[str, list[Any]] = {box.key: reader.column(name, at) for at, box in enumerate(form.columns)}
     if form.key == "pairs":
-        reader.locate(f"series.{name}.pairs", name)
-        return {"pairs": [list(row.values) for row in reader.rows(name)]}
-    for column, box in enumerate(form.columns):
-        reader.locate(f"series.{name}.{box.key}", name, column)
-    return {box.key: reader.column(name, column) for column, box in enumerate(form.columns)}
+        columns = {"pairs": [list(pair) for pair in zip(*columns.values(), strict=True)]}
+    for at, key in enumerate(columns):
+        reader.locate(f"series.{name}.{key}", name, None if key == "pairs" else at)
+    about: dict[str, list[Any]] = {"dates": reader.dates(name), "samples": reader.samples(name)}
+    return columns | {key: values for key, values in about.items() if any(values)}
 
 
 def _build(reader: EntryReader) -> dict[str, Any]:
-    return {
+    document = {
         "series": {name: _series_document(reader, name) for name in SERIES if reader.has(name)},
         "duplicate_statistic": reader.settings["duplicate_statistic"],
     }
+    if reader.settings["report"] != "sop":
+        document["report"] = reader.settings["report"]
+    if other := qc_parts.others(reader):
+        document["other"] = other
+    return document
 
 
 def _entry_from(given: NestedInput) -> Entry:
     series = {OTHER_KEYS.get(key, key): _series_entry(each) for key, each in given.series.items()}
-    return Entry(settings={"duplicate_statistic": given.duplicate_statistic}, series=series)
+    if given.other:
+        series[_OTHER.key] = qc_parts.others_entry(given.other)
+    days = {box.key: as_text(given.series[name].days) for name, box in _DAYS.items() if name in given.series}
+    settings = {"duplicate_statistic": given.duplicate_statistic, **days}
+    return Entry(series=series).with_settings(settings)
 
 
 def _series_entry(given: SeriesInput) -> SeriesEntry:
@@ -150,23 +193,27 @@ def _series_entry(given: SeriesInput) -> SeriesEntry:
         return series_of("limits", lower=given.limits[0], upper=given.limits[1], n=given.n)
     if given.sd is not None:
         return series_of("sd", sd=given.sd, bias=given.bias, n=given.n)
+    rows: list[tuple[Any, ...]]
     if given.pairs is not None:
-        return series_of("pairs", given.pairs)
-    if given.measured is not None:
-        each = (
-            given.reference if isinstance(given.reference, list) else [given.reference] * len(given.measured)
-        )
-        return series_of("measured", zip(given.measured, each, strict=True))
-    form = "deviations" if given.recoveries is None else "recoveries"
-    return series_of(form, zip(given.recoveries or given.deviations or []), confirmed=form)
+        form, rows = "pairs", list(given.pairs)
+    elif given.measured is not None:
+        true = given.reference if isinstance(given.reference, list) else repeat(given.reference)
+        form, rows = "measured", list(zip(given.measured, true, strict=False))
+    else:
+        form = "deviations" if given.recoveries is None else "recoveries"
+        rows = list(zip(given.recoveries or given.deviations or []))
+    confirmed = form if form in ("deviations", "recoveries") else None
+    return series_of(form, rows, dates=given.dates, samples=given.samples, confirmed=confirmed)
 
 
-def _summarise(reader: EntryReader, name: str) -> SeriesFeedback:
+def _summarise(reader: EntryReader, name: str) -> SeriesFeedback | None:
+    if name == _OTHER.key:
+        return None
     statistic: DuplicateStatistic = (
         "pooled" if reader.settings["duplicate_statistic"] == "pooled" else "spreadsheet"
     )
-    risk = reader.settings["grubbs_risk"]
-    found = summarise(name, _series_document(reader, name), statistic, risk if risk and 0 < risk <= 50 else 5)
+    document = _series_document(reader, name)
+    found = summarise(name, document, statistic, qc_parts.risk_of(reader))
     remark = {"too_few": ", too few", "all_zero": ", not used"}.get(found.unused or "", "")
     figures = {
         "Results": f"{found.n}{remark}",
@@ -174,9 +221,11 @@ def _summarise(reader: EntryReader, name: str) -> SeriesFeedback:
         "Bias, %": "" if found.bias is None else fixed(found.bias),
         "Recovery, %": "" if found.recovery is None else fixed(found.recovery),
     }
-    flag = "Grubbs's test flags this as an outlier. It stays in unless you find a cause and exclude it."
     return SeriesFeedback(
-        figures, {reader.rows(name)[position].index: flag for position in found.outliers or []}
+        figures,
+        qc_parts.flags(reader, name, found.outliers or ())
+        | qc_parts.flags(reader, name, found.masked_outliers or (), _MASKED)
+        | qc_parts.flags(reader, name, zero_recoveries(document.get("recoveries")), _ZERO),
     )
 
 
@@ -228,7 +277,8 @@ def _recognise(table: Table, entry: Entry, layout: WorksheetLayout) -> Placement
         chosen = (
             series.forms[1] if name in sheet.headed_recovery and name in LABORATORY else series.form_in(entry)
         )
-        placed[name] = series_of((chosen if len(chosen.columns) == 1 else series.forms[0]).key, zip(cells))
+        form = chosen if len(chosen.columns) == 1 else series.forms[0]
+        placed[name] = series_of(form.key, zip(cells), dates=sheet.dates[name], samples=sheet.samples[name])
     names = {"analyte": sheet.analyte, "matrix": sheet.matrix, "technology": sheet.technology}
     return Placement(placed, names, sheet.remarks)
 

@@ -70,7 +70,7 @@ def detail_of(user: User, estimate: Estimate) -> EstimateDetail:
     if record := records.record_of(estimate):
         frozen = records.evaluation_of(estimate)
         return EstimateDetail(estimate, record.names, entry, frozen, [], [], editable=False, record=record)
-    assessment = assess(estimate.method, entry, estimate.field.target)
+    assessment = assess(estimate.method, entry, estimate.field.target, estimate.field.names[0])
     return EstimateDetail(
         estimate,
         estimate.field.names,

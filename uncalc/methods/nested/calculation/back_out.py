@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from uncalc.methods.nested.calculation.documents import NestedComponent, Prediction
+from uncalc.methods.nested.calculation.documents import NestedComponent, Prediction, SeriesFigures
 from uncalc.methods.nested.calculation.terms import COMPONENT_OF, LABORATORY
 from uncalc.metrology.statistics import student_t
 
@@ -20,6 +20,12 @@ class SeriesLevel(NamedTuple):
     n: int
     sd: float
     recovery: float | None
+
+
+def levels_of(series: Mapping[str, SeriesFigures]) -> dict[str, SeriesLevel]:
+    return {
+        name: SeriesLevel(one.n, one.sd or 0.0, one.recovery) for name, one in series.items() if one.in_use
+    }
 
 
 def back_out(levels: Mapping[str, SeriesLevel]) -> dict[str, NestedComponent]:
@@ -62,9 +68,9 @@ def back_out(levels: Mapping[str, SeriesLevel]) -> dict[str, NestedComponent]:
     return components
 
 
-def routine_standard(components: Mapping[str, NestedComponent]) -> float:
-    """Return a routine sample's standard uncertainty (SOP Equation A.24)."""
-    return math.hypot(*(part.standard or 0 for part in components.values() if part.routine))
+def routine_standard(components: Mapping[str, NestedComponent], other: float) -> float:
+    """Return a routine sample's standard uncertainty (SOP Equation A.24, and 3.17 for `other`)."""
+    return math.hypot(*(part.standard or 0 for part in components.values() if part.routine), other)
 
 
 def routine_recovery(components: Mapping[str, NestedComponent]) -> float:
@@ -73,30 +79,31 @@ def routine_recovery(components: Mapping[str, NestedComponent]) -> float:
     return 100 * math.prod(recovery / 100 for recovery in parts if recovery is not None)
 
 
-def widest(levels: Mapping[str, SeriesLevel]) -> str:
-    """Return the laboratory series that gives the degrees of freedom: the largest sd, and the shortest on a
-    tie.
-    """
-    names = [name for name in reversed(LABORATORY) if name in levels]
+def widest(levels: Mapping[str, SeriesLevel], among: Sequence[str] = LABORATORY) -> str:
+    """Return the series that gives the degrees of freedom: the largest sd, and the shortest on a tie."""
+    names = [name for name in reversed(among) if name in levels]
     largest = max(levels[name].sd for name in names)
     tied = [name for name in names if levels[name].sd >= largest * (1 - SAME)]
     return min(tied, key=lambda name: levels[name].n)
 
 
-def expanded(levels: Mapping[str, SeriesLevel], confidence: float) -> float:
+def expanded(levels: Mapping[str, SeriesLevel], other: float, confidence: float) -> float:
     """Return the expanded uncertainty (SOP A.2.26)."""
-    return student_t(confidence, levels[widest(levels)].n - 1) * routine_standard(back_out(levels))
+    return student_t(confidence, levels[widest(levels)].n - 1) * routine_standard(_spread_only(levels), other)
 
 
-def prediction(levels: Mapping[str, SeriesLevel], confidence: float) -> Prediction:
+def _spread_only(levels: Mapping[str, SeriesLevel]) -> dict[str, NestedComponent]:
+    return back_out({name: level._replace(recovery=None) for name, level in levels.items()})
+
+
+def prediction(levels: Mapping[str, SeriesLevel], other: float, confidence: float) -> Prediction:
     """Return h = t·sd/recovery·√(1 + 1/n): how far one more spike may fall from the mean.
 
-    It is not in the SOP.
+    `other` joins it in quadrature. It is not in the SOP.
     """
     series = "MIS" if "MIS" in levels else "LCS"
     n, sd, recovery = levels[series]
     assert recovery is not None
     t = student_t(confidence, n - 1)
-    return Prediction(
-        series=series, degrees_of_freedom=n - 1, t=t, h=t * sd / recovery * math.sqrt(1 + 1 / n)
-    )
+    h = t * math.hypot(sd / recovery * math.sqrt(1 + 1 / n), other / 100)
+    return Prediction(series=series, degrees_of_freedom=n - 1, t=t, h=h)

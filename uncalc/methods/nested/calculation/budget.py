@@ -3,36 +3,56 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from uncalc.methods.nested.calculation.back_out import SAME
 from uncalc.methods.nested.calculation.documents import NestedBudgetLine, NestedComponent, SiteComparison
 from uncalc.methods.nested.calculation.terms import TERMS
+from uncalc.metrology.documents import Contribution
 from uncalc.metrology.rounding import percent
 
+_NORMAL = ("IME", "SPE", "PME", "other")
 
-def budget(components: Mapping[str, NestedComponent]) -> list[NestedBudgetLine]:
-    """Return a line for each measured component. Spike preparation is listed, and counted only if routine."""
-    standards = {name: part.standard for name, part in components.items() if part.standard is not None}
-    counted = {name: u for name, u in standards.items() if name != "SPE" or components[name].routine}
-    total = math.hypot(*counted.values())
-    routine = math.hypot(*(u for name, u in counted.items() if components[name].routine))
-    smallest = min((u for u in counted.values() if u), default=0)
-    largest = max(counted.values())
+
+class _Row(NamedTuple):
+    component: str
+    name: str
+    standard: float
+    routine: bool
+    counted: bool
+
+
+def budget(
+    components: Mapping[str, NestedComponent], other: Sequence[Contribution]
+) -> list[NestedBudgetLine]:
+    """Return a line for each measured component and each `other` term.
+
+    Spike preparation is listed, and counted only if routine.
+    """
+    rows = [
+        _Row(name, TERMS[name].name, part.standard, part.routine, part.routine or name != "SPE")
+        for name, part in components.items()
+        if part.standard is not None
+    ]
+    rows += [_Row("other", term.name, term.standard, routine=True, counted=True) for term in other]
+    counted = [row.standard for row in rows if row.counted]
+    total, routine = math.hypot(*counted), math.hypot(*(row.standard for row in rows if row.routine))
+    smallest, largest = min(filter(None, counted), default=0), max(counted)
     return [
         NestedBudgetLine(
-            component=name,
-            name=TERMS[name].name,
-            standard=u,
-            distribution="normal" if name in ("IME", "SPE", "PME") else "normal or lognormal",
-            sensitivity=1 if name in counted else 0,
-            ratio=u / smallest if smallest and name in counted else None,
-            share=100 * (counted.get(name, 0) / total) ** 2 if total else None,
-            routine=components[name].routine,
-            routine_share=100 * (u / routine) ** 2 if routine and components[name].routine else None,
-            negligible=_under_a_third(u, largest),
+            component=row.component,
+            name=row.name,
+            standard=row.standard,
+            distribution="normal" if row.component in _NORMAL else "normal or lognormal",
+            sensitivity=int(row.counted),
+            ratio=row.standard / smallest if smallest and row.counted else None,
+            share=100 * (row.counted * row.standard / total) ** 2 if total else None,
+            routine=row.routine,
+            routine_share=100 * (row.standard / routine) ** 2 if routine and row.routine else None,
+            negligible=_under_a_third(row.standard, largest),
         )
-        for name, u in standards.items()
+        for row in rows
     ]
 
 

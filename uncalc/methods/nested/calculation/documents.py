@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AfterValidator, Discriminator, Field, Tag
 
+from uncalc import limits
 from uncalc.metrology.documents import (
+    AppliedResult,
+    Contribution,
     Count,
     Document,
     Input,
@@ -19,6 +23,7 @@ from uncalc.metrology.documents import (
 )
 
 DuplicateStatistic = Literal["spreadsheet", "pooled"]
+ReportedFigure = Literal["sop", "bias_inclusive"]
 Form = Literal["deviations", "recoveries", "measured", "limits", "sd", "pairs"]
 
 
@@ -29,6 +34,18 @@ def _one_or_each(reference: Any) -> str:
 Reference = Annotated[
     Annotated[Number, Tag("one")] | Annotated[Numbers, Tag("each")], Discriminator(_one_or_each)
 ]
+
+
+def _day(text: str) -> str:
+    try:
+        return datetime.fromisoformat(text).date().isoformat()
+    except ValueError:
+        raise ValueError("must be a date such as 2026-03-02.") from None
+
+
+Day = Annotated[str, Field(max_length=40), AfterValidator(_day)]
+Label = Annotated[str, Field(max_length=10_000)]
+_EACH = Field(max_length=limits.SERIES_POINTS)
 
 
 class SeriesInput(Document):
@@ -43,6 +60,12 @@ class SeriesInput(Document):
     bias: Number | None = None
     n: Count | None = None
     pairs: Pairs | None = None
+    dates: Annotated[list[Day | None], _EACH] | None = None
+    """The day of each result's analysis. One that is not known counts as a day of its own."""
+    days: Count | None = None
+    """The number of different days, in place of `dates`."""
+    samples: Annotated[list[Label], _EACH] | None = None
+    """Each result's sample, by which the notices name it."""
 
 
 class CheckInput(Document):
@@ -54,6 +77,8 @@ class CheckInput(Document):
 class NestedInput(Input):
     series: dict[str, SeriesInput]
     duplicate_statistic: DuplicateStatistic = "spreadsheet"
+    report: ReportedFigure = "sop"
+    other: Annotated[list[Contribution], Field(max_length=limits.SERIES_POINTS)] = Field(default_factory=list)
     check: CheckInput | None = None
 
 
@@ -66,6 +91,10 @@ class SeriesFigures(Document):
     recovery: float | None = None
     outliers: list[int] | None = None
     """Zero-based positions. None where the series is not tested: summary figures, and FDS to SFS."""
+    masked_outliers: list[int] | None = None
+    """Those that only Rosner's test finds, because they hide each other from Grubbs's."""
+    days: int = 0
+    """The number of different days. Where none were given, each result counts as one."""
     spreadsheet_sd: float | None = None
     pooled_sd: float | None = None
     statistic: DuplicateStatistic | None = None
@@ -133,6 +162,47 @@ class Prediction(Document):
     """The relative half-width, as a fraction."""
 
 
+class BiasInclusive(Document):
+    """One ± for a result that is not corrected for recovery."""
+
+    series: str
+    days: int
+    recovery: float
+    """R: the series' own, with spike preparation left in."""
+    sd: float
+    sd_from: str
+    """`series`, or LCS where that scatters more."""
+    prediction_sd: float
+    """p: the standard deviation of one more sample's recovery, with the `other` terms."""
+    t: float
+    expanded: float | None
+    """None where it would be 100 % or more. The interval is then not symmetric."""
+    sop_holds: float
+    """How often the SOP's interval would hold the true value, by the same model."""
+    result: Interval | None = None
+
+
+class WithSampling(Document):
+    """Laboratory and field together."""
+
+    standard: float
+    expanded: float | None
+    """Never under the reported figure. None where `bias_inclusive` has none."""
+    collection: float | None
+    location: float | None
+    """SCE and SLE by the pooled statistic."""
+    coverage_factor: float
+    degrees_of_freedom: int
+    bias_inclusive: BiasInclusive | None = None
+    """What `expanded` rests on where the bias-inclusive figure is reported."""
+    result: Interval | None = None
+
+
+class NestedApplied(AppliedResult):
+    bias_inclusive: BiasInclusive | None = None
+    with_sampling: WithSampling | None = None
+
+
 class CheckOutput(Document):
     """The percentage of the spikes whose interval holds the true value. None where there are no spikes."""
 
@@ -140,6 +210,7 @@ class CheckOutput(Document):
     result: float | None
     corrected: float | None
     predicted: float | None
+    bias_inclusive: float | None = None
 
 
 class NestedOutput(Output):
@@ -160,3 +231,12 @@ class NestedOutput(Output):
     corrected: Interval | None = None
     predicted: Interval | None = None
     check: CheckOutput | None = None
+    other_standard: float = 0
+    """v: the root sum of squares of the `other` terms, which `standard` includes."""
+    bias_inclusive: BiasInclusive | None = None
+    with_sampling: WithSampling | None = None
+
+    @property
+    def reported_bias_inclusive(self) -> BiasInclusive | None:
+        """The bias-inclusive figure, if it is the one reported."""
+        return self.bias_inclusive if self.reported.figure == "bias_inclusive" else None

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from uncalc.errors import InputError, Problem
-from uncalc.methods.nested.calculation import back_out
-from uncalc.methods.nested.calculation.back_out import SeriesLevel
+from uncalc.methods.nested.calculation import back_out, outliers
 from uncalc.methods.nested.calculation.back_test import check
+from uncalc.methods.nested.calculation.bias_inclusive import base_series, bias_inclusive
 from uncalc.methods.nested.calculation.budget import budget, site_comparison
-from uncalc.methods.nested.calculation.documents import (
-    NestedInput,
-    NestedOutput,
-    SeriesFigures,
-    SeriesSummary,
-)
-from uncalc.methods.nested.calculation.intervals import apply
+from uncalc.methods.nested.calculation.documents import NestedInput, NestedOutput, SeriesSummary
+from uncalc.methods.nested.calculation.intervals import INTERVAL_KEYS, apply
 from uncalc.methods.nested.calculation.notices import notices
-from uncalc.methods.nested.calculation.series import figures_of, scatter, summarise_all
+from uncalc.methods.nested.calculation.series import figures_of, summarise_all
 from uncalc.methods.nested.calculation.terms import MIN_RESULTS
+from uncalc.methods.nested.calculation.with_sampling import with_sampling
+from uncalc.metrology.documents import Reported
 from uncalc.metrology.rounding import percent
 from uncalc.metrology.statistics import student_t
 
@@ -26,12 +24,36 @@ from uncalc.metrology.statistics import student_t
 def estimate(given: NestedInput) -> NestedOutput:
     summaries = summarise_all(given)
     _require_an_estimate(summaries)
-    levels = levels_of(summaries)
+    output = _figures(given, summaries)
+    output.with_sampling = with_sampling(summaries, output)
+    if flagged := outliers.flagged(output):
+        kept = back_out.levels_of(outliers.trimmed(given, summaries, flagged))
+        output.expanded_without_outliers = back_out.expanded(kept, output.other_standard, given.confidence)
+    output.notices = notices(given, summaries, output)
+    if given.result is not None:
+        applied = apply(given, output, given.result)
+        output = output.model_copy(update={key: one for key, one in applied if key in INTERVAL_KEYS})
+        output.notices += [notice for notice in applied.notices if notice not in output.notices]
+    if given.check is not None:
+        output.check, undercovers = check(output, given.check.deviations)
+        output.notices += undercovers
+    output.notices.sort(key=lambda notice: notice.level != "warning")
+    return output
+
+
+def _figures(given: NestedInput, summaries: Mapping[str, SeriesSummary]) -> NestedOutput:
+    """Return the SOP's figures and the bias-inclusive one, and which of them is reported."""
+    levels = back_out.levels_of(summaries)
     components = back_out.back_out(levels)
-    standard, recovery = back_out.routine_standard(components), back_out.routine_recovery(components)
+    other = math.hypot(*(term.standard for term in given.other))
+    standard, recovery = back_out.routine_standard(components, other), back_out.routine_recovery(components)
     widest = back_out.widest(levels)
     k = student_t(given.confidence, levels[widest].n - 1)
-    output = NestedOutput(
+    inclusive = bias_inclusive(summaries, base_series(summaries), other, given.confidence, k * standard)
+    reported = Reported(figure="sop", expanded=k * standard)
+    if inclusive and given.report == "bias_inclusive":
+        reported = Reported(figure="bias_inclusive", expanded=inclusive.expanded)
+    return NestedOutput(
         method="nested",
         basis="relative",
         distribution="student",
@@ -47,31 +69,13 @@ def estimate(given: NestedInput) -> NestedOutput:
         duplicate_statistic=given.duplicate_statistic,
         series={name: figures_of(summary) for name, summary in summaries.items()},
         components=components,
-        budget=budget(components),
+        other_standard=other,
+        budget=budget(components, given.other),
         site=site_comparison(components),
-        prediction=back_out.prediction(levels, given.confidence),
-        expanded_without_outliers=_without_outliers(summaries, levels, given.confidence),
+        prediction=back_out.prediction(levels, other, given.confidence),
+        bias_inclusive=inclusive,
+        reported=reported,
     )
-    output.notices = notices(given, summaries, output)
-    if given.result is not None:
-        applied = apply(given, output, given.result)
-        output.result, output.corrected, output.predicted = (
-            applied.result,
-            applied.corrected,
-            applied.predicted,
-        )
-        output.notices += [notice for notice in applied.notices if notice not in output.notices]
-    if given.check is not None:
-        output.check, undercovers = check(output, given.check.deviations)
-        output.notices += undercovers
-    output.notices.sort(key=lambda notice: notice.level != "warning")
-    return output
-
-
-def levels_of(series: Mapping[str, SeriesFigures]) -> dict[str, SeriesLevel]:
-    return {
-        name: SeriesLevel(one.n, one.sd or 0.0, one.recovery) for name, one in series.items() if one.in_use
-    }
 
 
 def _require_an_estimate(summaries: Mapping[str, SeriesSummary]) -> None:
@@ -95,15 +99,3 @@ def _require_an_estimate(summaries: Mapping[str, SeriesSummary]) -> None:
         )
     if problems:
         raise InputError(problems)
-
-
-def _without_outliers(
-    summaries: Mapping[str, SeriesSummary], levels: Mapping[str, SeriesLevel], confidence: float
-) -> float | None:
-    """Return the expanded uncertainty with every flagged result left out, and the same series in use."""
-    trimmed = {}
-    for name, level in levels.items():
-        if flagged := set(summaries[name].outliers or ()):
-            kept = [value for row, value in enumerate(summaries[name].deviations) if row not in flagged]
-            trimmed[name] = level._replace(n=len(kept), sd=scatter(kept) or 0.0)
-    return back_out.expanded({**levels, **trimmed}, confidence) if trimmed else None

@@ -56,4 +56,6 @@ def routine_variance_range(output: NestedOutput, confidence: float) -> VarianceR
             name: terms["ICS"] if name in ("ICS", "ICV") else own + less_spike for name, own in terms.items()
         }
     ranges = {name: variance_range(own, confidence) for name, own in terms.items()}
-    return VarianceRange(ranges[output.degrees_of_freedom_from].low, max(r.high for r in ranges.values()))
+    low, high = ranges[output.degrees_of_freedom_from].low, max(each.high for each in ranges.values())
+    other = output.other_standard**2
+    return VarianceRange(low + other, high + other, complete=not other)

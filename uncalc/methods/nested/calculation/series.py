@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from uncalc.errors import InputError, Problem
@@ -10,6 +10,7 @@ from uncalc.methods.nested.calculation.documents import (
     DuplicateStatistic,
     Form,
     NestedInput,
+    NestedOutput,
     SeriesFigures,
     SeriesInput,
     SeriesSummary,
@@ -32,6 +33,8 @@ KEYS: dict[str, dict[Form, tuple[str, ...]]] = {
     **{name: {"deviations": (), "pairs": (), "sd": ("n",)} for name in DUPLICATES},
     "SFS": {"measured": (), "sd": ("n",)},
 }
+# Keys that say when and on what a series was measured, and go with any form.
+_ABOUT = ("dates", "days", "samples")
 _FORMS: tuple[Form, ...] = ("deviations", "recoveries", "measured", "limits", "sd", "pairs")
 
 # Dividing by a reference value leaves a binary residue of about 1e-14 %, which is not scatter.
@@ -113,6 +116,7 @@ def _summary(key: str, series: SeriesInput, statistic: DuplicateStatistic, risk:
 
     if found.get("bias") is not None:
         found["recovery"] = 100 + found["bias"]
+    found["days"] = _days(series, found["n"], path)
     if not found["n"]:
         return SeriesSummary(form=form, unused="absent", reason=_ABSENT.reason)
     if name in DUPLICATES and not (found["sd"] or found.get("pooled_sd")):
@@ -124,6 +128,33 @@ def _summary(key: str, series: SeriesInput, statistic: DuplicateStatistic, risk:
         reason = f"It has {count(name, found['n'])}, and needs at least {MIN_RESULTS}."
         return SeriesSummary(form=form, unused="too_few", reason=reason, **found)
     return SeriesSummary(form=form, in_use=True, **found)
+
+
+def count_days(dates: Sequence[str | None]) -> int:
+    """Return the number of different days. A result with no date counts as one."""
+    return len(set(dates) - {None}) + dates.count(None)
+
+
+def _days(series: SeriesInput, n: int, path: str) -> int:
+    for key, each in (("dates", series.dates), ("samples", series.samples)):
+        if each is not None and len(each) != n:
+            raise InputError.at(f"{path}.{key}", f"has {len(each):,} for {n:,} results; give one for each.")
+    if series.days is None:
+        return n if series.dates is None else count_days(series.dates)
+    if series.dates is not None:
+        raise InputError.at(f"{path}.days", "is counted from the dates; give one or the other.")
+    if not min(n, 1) <= series.days <= n:
+        raise InputError.at(
+            f"{path}.days", f"is {series.days:,}, and must be from 1 to the number of results, {n:,}."
+        )
+    return series.days
+
+
+def true_values(given: NestedInput, output: NestedOutput) -> Iterator[float]:
+    """Yield the concentrations of the laboratory's series, unless the document states its levels."""
+    for name in () if given.levels else LABORATORY:
+        if (series := given.series.get(name)) and series.reference:
+            yield from series.reference if isinstance(series.reference, list) else [series.reference]
 
 
 def count(name: str, n: int) -> str:
@@ -142,7 +173,7 @@ def _form(name: str, series: SeriesInput, path: str) -> Form:
             raise InputError.at(f"{path}.{forms[0]}", f"is not a form of {name}. Give one of: {choices}.")
         raise InputError.at(path, f"has no results. Give one of: {choices}.")
     form = forms[0]
-    belong = (form, *allowed[form], "bias" if form == "sd" else "")
+    belong = (form, *allowed[form], "bias" if form == "sd" else "", *_ABOUT)
     problems = [
         Problem(f"{path}.{key}", f"is missing; {form} needs it.") for key in allowed[form] if key not in keys
     ] + [
@@ -208,6 +239,7 @@ def _from_deviations(deviations: list[float], risk: float) -> dict[str, Any]:
         "sd": sd,
         "bias": statistics.mean(deviations) if deviations else None,
         "outliers": statistics.grubbs_outliers(deviations, risk) if sd else [],
+        "masked_outliers": statistics.masked_outliers(deviations, risk) if sd else [],
         "deviations": deviations,
     }
 

@@ -16,6 +16,7 @@ OTHER_KEYS = {"FSR": "FDS", "CLR": "CLS"}
 
 MIN_RESULTS = 7
 SOP_RESULTS = 20
+MIN_DAYS = 3
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,26 @@
 """The second sheet: the components, and a routine sample's uncertainty and bias (SOP A.2.7 to A.2.27)."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from itertools import zip_longest
 
 from uncalc.methods.nested.calculation import TERMS, NestedOutput
 from uncalc.methods.nested.calculation.terms import (
     COMPONENTS,
-    DUPLICATES,
     LABORATORY,
     MIN_RESULTS,
     SERIES_OF,
-    SOP_RESULTS,
 )
 from uncalc.methods.nested.workbook import data as page_one
 from uncalc.methods.nested.workbook.data import DataSheet
-from uncalc.reports.workbooks.sheet import DASH, SheetWriter, WorkbookContent, WorkbookWriter, when
+from uncalc.metrology.documents import Contribution
+from uncalc.reports.workbooks.sheet import SheetWriter, WorkbookContent, WorkbookWriter, when
 
 PROBLEM, CONFIDENCE = "$A$4", "$B$5"
 ROWS = {name: row for row, name in enumerate(COMPONENTS, 8)}
 STANDARD, DEGREES, T, EXPANDED, RECOVERY, BIAS = (f"$B${row}" for row in range(18, 24))
 SOUND = f'{PROBLEM}=""'
-_WARNINGS_ROW = 25
+OTHER = "$B$16"
+_OTHER_ROW = 42
 
 _IME, _SPE, _PME, _MIE = (ROWS[name] for name in COMPONENTS[:4])
 _HEADINGS = (
@@ -55,17 +56,22 @@ def add_components(book: WorkbookWriter, copy: WorkbookContent, title: str, data
         "dash means not measured: that effect is then part of the next component down the table.",
     )
     _routine(sheet, output)
-    sheet.text(f"A{_WARNINGS_ROW}", "Warnings and notes", "section")
-    codes = {notice.code for notice in output.notices}
-    notices = list(_notices(data))
-    sheet.cells.set_row(_WARNINGS_ROW, 14 * len(notices))
-    sheet.formula(
-        f"A{_WARNINGS_ROW + 1}:{sheet.last_column}{_WARNINGS_ROW + 1}",
-        when(SOUND, "&".join(f'IF({condition},"{text}"&CHAR(10),"")' for _, condition, text in notices)),
-        "".join(f"{text}\n" for code, _, text in notices if code in codes),
-        "wrap",
-    )
+    _other(sheet, copy.evaluation.input.other, output)
     return sheet
+
+
+def _other(sheet: SheetWriter, terms: Sequence[Contribution], output: NestedOutput) -> None:
+    """Write the terms that no series sees, with two rows to spare, and their root sum of squares."""
+    sheet.text(f"A{_OTHER_ROW}", "Other sources, and their standard uncertainties in %", "section")
+    first, last = _OTHER_ROW + 1, _OTHER_ROW + len(terms) + 2
+    for row, term in zip_longest(range(first, last + 1), terms):
+        sheet.text(f"A{row}", term.name if term else "", "input text")
+        sheet.number(f"B{row}", term.standard if term else None, "input")
+    sheet.allow(f"B{first}:B{last}", 0)
+    sheet.cells.print_area(f"A1:{sheet.last_column}{last}")
+    remark = "What no series sees, such as sub-sampling (SOP 3.17). They are listed at the foot of this page"
+    total = f"SQRT(SUMSQ(B{first}:B{last}))"
+    labelled(sheet, OTHER, "Other sources, in quadrature, %", total, output.other_standard, "two", remark)
 
 
 def _problem(data: DataSheet) -> str:
@@ -148,10 +154,10 @@ def _routine(sheet: SheetWriter, output: NestedOutput) -> None:
     lines = {
         STANDARD: (
             "Combined standard uncertainty, %",
-            f"SQRT({_without_spike(_MIE)})",
+            f"SQRT({_without_spike(_MIE)}+{OTHER}^2)",
             output.standard,
             "two",
-            "The routine components in quadrature (Equation A.24)",
+            "The routine components and any other sources, in quadrature (Equation A.24)",
         ),
         DEGREES: (
             "Degrees of freedom",
@@ -168,7 +174,7 @@ def _routine(sheet: SheetWriter, output: NestedOutput) -> None:
             "Two-sided (Table A.1)",
         ),
         EXPANDED: (
-            "Relative uncertainty (expanded), %",
+            "The SOP's relative uncertainty, %",
             f"{T}*{STANDARD}",
             output.expanded,
             "two total",
@@ -186,51 +192,19 @@ def _routine(sheet: SheetWriter, output: NestedOutput) -> None:
     sheet.text("A17", "A routine sample", "section")
     for cell, (label, formula, value, style, remark) in lines.items():
         guarded = when(SOUND, formula)
-        sheet.text(cell.replace("B", "A"), label, "ruled total" if "total" in style else "ruled")
-        sheet.formula(cell, f"{{{guarded}}}" if cell == DEGREES else guarded, value, f"ruled {style}")
-        sheet.text(cell.replace("B", "C"), remark, "muted indent")
+        labelled(sheet, cell, label, f"{{{guarded}}}" if cell == DEGREES else guarded, value, style, remark)
 
 
-def _notices(data: DataSheet) -> Iterator[tuple[str, str, str]]:
-    """Yield the code of each notice that follows the data, its condition, and its text."""
-    n = f"C{_IME}:C{_MIE}"
-    highest = "0"
-    for name in LABORATORY:
-        highest = f"IF({data.of(name, page_one.N)}>=3,{data.of(name, page_one.SD)},{highest})"
-    yield "no_scatter", f"{STANDARD}=0", "Warning. The data show no scatter, so no uncertainty can be stated."
-    yield (
-        "no_matrix_qc",
-        f'C{_MIE}="{DASH}"',
-        "Warning. Matrix spikes (MIS) are not in use, so the estimate is too optimistic for field samples.",
-    )
-    yield (
-        "missing_series",
-        f"AND(ISNUMBER(C{_MIE}),COUNT({n})<4)",
-        "Warning. ICS, ICV or LCS is not in use. Its effect is counted, but cannot be shown apart.",
-    )
-    yield (
-        "understated",
-        f"{STANDARD}<0.8*{highest}*(1-1E-12)",
-        "Warning. The standard uncertainty is probably too small: the highest series scatters more.",
-    )
-    yield (
-        "short_series",
-        f"MIN({n})<{SOP_RESULTS}",
-        f"Warning. A series in use has fewer than the SOP's {SOP_RESULTS} results.",
-    )
-    negative = [
-        f'AND({data.of(name, page_one.STATUS)}="{page_one.USED}",MIN({data.sheet.at(pairs)})<0)'
-        for name in DUPLICATES
-        if (pairs := data.formulas[name].pairs)
-    ]
-    if negative:
-        text = "Warning. A duplicate pair has a negative result, which inflates its component."
-        yield "negative_duplicate", f"OR({','.join(negative)})", text
-    flagged = "+".join(
-        f"ISNUMBER(C{row})*N({data.of(name, page_one.OUTLIERS)})" for row, name in enumerate(LABORATORY, _IME)
-    )
-    yield (
-        "outliers",
-        f"{flagged}>0",
-        "Outliers are marked on page 1, and kept. Leave one out only if you find a cause.",
-    )
+def labelled(
+    sheet: SheetWriter,
+    cell: str,
+    label: str,
+    formula: str,
+    value: float | str | None,
+    style: str,
+    remark: str,
+) -> None:
+    """Write a formula in column B, between its label and a remark."""
+    sheet.text(cell.replace("B", "A"), label, "ruled total" if "total" in style else "ruled")
+    sheet.formula(cell, formula, value, f"ruled {style}")
+    sheet.text(cell.replace("B", "C"), remark, "muted indent")

@@ -1,8 +1,10 @@
-"""The third sheet: a sample's three intervals, the partitioning, and the results that were excluded."""
+"""The third sheet: a sample's intervals, the partitioning, and the results that were excluded."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from uncalc.methods.nested.calculation import NestedOutput
+from uncalc.methods.nested.workbook import bias_inclusive as inclusive
 from uncalc.methods.nested.workbook import components as page_two
 from uncalc.metrology.documents import Exclusion, Interval
 from uncalc.reports import phrases
@@ -41,11 +43,12 @@ def add_result(book: WorkbookWriter, copy: WorkbookContent, title: str, componen
     )
     _half_width(sheet, components, output)
     _predicted(sheet, output)
+    _bias_inclusive(sheet, components, output)
     sheet.paragraph(
         14,
         "The predicted interval holds the true contents that could give this result, if spikes behave as the "
         "native analyte does. It runs from the corrected result over 1 + h to the same over 1 − h, where h = "
-        "t × sd / recovery × √(1 + 1/n) of MIS, or without it of LCS.",
+        "t × sd / recovery × √(1 + 1/n) of MIS, or without it of LCS, with any other sources.",
     )
     _chart(sheet, components)
     _exclusions(sheet, copy.evaluation.input.exclusions)
@@ -86,7 +89,8 @@ def _half_width(sheet: SheetWriter, components: SheetWriter, output: NestedOutpu
         # The recoveries down to a component multiply to that of its series.
         recoveries = components.at(f"G{page_two.ROWS['IME']}:G{row}")
         recovery = f"(100*PRODUCT({recoveries})/100^COUNT({recoveries}))"
-        return f"TINV(1-{components.at(page_two.CONFIDENCE)}/100,{n}-1)*{sd}/{recovery}*SQRT(1+1/{n})"
+        spread = f"SQRT(({sd}/{recovery})^2*(1+1/{n})+({components.at(page_two.OTHER)}/100)^2)"
+        return f"TINV(1-{components.at(page_two.CONFIDENCE)}/100,{n}-1)*{spread}"
 
     has_spikes = "ISNUMBER({})".format(components.at(f"C{page_two.ROWS['MIE']}"))
     formula = when(components.at(page_two.SOUND), f"IF({has_spikes},{of('MIE')},{of('PME')})")
@@ -109,6 +113,52 @@ def _predicted(sheet: SheetWriter, output: NestedOutput) -> None:
         when(exists, f"{_rounded('D11', step)}&{rest}"),
         phrases.span_of(found, output.units) if found else None,
         "ruled total indent",
+    )
+
+
+def _bias_inclusive(sheet: SheetWriter, components: SheetWriter, output: NestedOutput) -> None:
+    """Write the bias-inclusive interval, and above the table whichever is reported."""
+    found = output.bias_inclusive.result if output.bias_inclusive else None
+    wide = found if phrases.has_width(found) else None
+    width, recovery, spread, days, choice, confidence = map(
+        components.at,
+        (
+            inclusive.WIDTH,
+            inclusive.RECOVERY,
+            inclusive.SPREAD,
+            inclusive.DAYS,
+            inclusive.CHOICE,
+            page_two.CONFIDENCE,
+        ),
+    )
+    arm = f"TINV(1-{confidence}/100,{days}-1)*{spread}"
+    exists = f"AND(ISNUMBER(B9),ISNUMBER({spread}),IF(ISNUMBER({width}),N(B9)<>0,N(B9)>0))"
+    step = f"MIN(100*B12/{recovery}-D12,D12)"
+    high = f'IF({recovery}>{arm},100*B12/({recovery}-{arm}),"{_UNBOUNDED}")'
+    rest = f'IF(ISNUMBER(E12)," to "&{_rounded("E12", step)}," or more")'
+    lopsided = f'{_rounded("B12", f"MIN({step},B12)")}&" ("&{_rounded("D12", step)}&{rest}&")"'
+    symmetric = f'{_rounded("B12", "C12")}&" ± "&{_rounded("C12", "C12")}'
+    sheet.text("A12", "Bias-inclusive (not in the SOP)", "ruled")
+    sheet.formula("B12", when(exists, "B9"), wide.value if wide else None, "ruled any")
+    formulas: dict[str, tuple[str, Any]] = {
+        "C12": (when(f"ISNUMBER({width})", f"ABS(B12)*{width}/100"), wide and wide.expanded),
+        "D12": (f"IF(ISNUMBER(C12),B12-C12,100*B12/({recovery}+{arm}))", wide and wide.low),
+        "E12": (
+            f"IF(ISNUMBER(C12),B12+C12,{high})",
+            wide and (_UNBOUNDED if wide.high is None else wide.high),
+        ),
+        "F12": (f"IF(ISNUMBER(C12),{symmetric},{lopsided}){_WITH_UNITS}", wide and wide.text),
+    }
+    for cell, (formula, value) in formulas.items():
+        style = "ruled total indent" if cell == "F12" else "ruled any"
+        sheet.formula(cell, when("ISNUMBER(B12)", formula), value, style)
+    reported = output.reported.result
+    sheet.text("A7", "Report this", "total")
+    sheet.formula(
+        "B7:F7",
+        f'IF(AND({choice}="Bias-inclusive",ISNUMBER({spread})),F12,F9)',
+        reported.text if reported and phrases.has_width(reported) else None,
+        "total indent",
     )
 
 
@@ -147,7 +197,8 @@ def _chart(sheet: SheetWriter, components: SheetWriter) -> None:
 def _exclusions(sheet: SheetWriter, exclusions: Sequence[Exclusion]) -> None:
     if not exclusions:
         return
-    sheet.text(f"A{_EXCLUSIONS_ROW}", "Excluded results, which are not on page 1", "section")
+    sheet.text(f"A{_EXCLUSIONS_ROW}", "Excluded and undetected results, which are not on page 1", "section")
     for row, each in enumerate(exclusions, _EXCLUSIONS_ROW + 1):
         place = each.series if each.row is None else f"{each.series}, row {each.row} as entered"
+        place = ", ".join(filter(None, (place, each.sample, each.date)))
         sheet.paragraph(row, f"{place}: {' and '.join(each.values)}. Reason: {each.reason}", "ruled")
