@@ -59,7 +59,6 @@ FIRST_QUESTION = MethodQuestion(
             "Do you report results under about ten times the detection limit?",
             {"No, or rarely": _WELL_ABOVE, "Yes": _NEAR_ZERO},
         ),
-        "A whole lot, site or stream, from samples that we take": Advice("sampling"),
         "Colonies on a filter or plate": Advice("microbiology"),
         "A most probable number, from tubes or wells": Advice("mpn"),
         "An effect on organisms, such as mortality or an LC50": Advice("toxicity"),
@@ -67,6 +66,7 @@ FIRST_QUESTION = MethodQuestion(
         "A result whose reference method states its uncertainty": Advice(
             "statement", "Under “Why there is no estimate”, choose the reference method."
         ),
+        "A whole lot, site or stream, from samples that we take": Advice("sampling"),
     },
 )
 

@@ -68,9 +68,9 @@ def back_out(levels: Mapping[str, SeriesLevel]) -> dict[str, NestedComponent]:
     return components
 
 
-def routine_standard(components: Mapping[str, NestedComponent], other: float) -> float:
-    """Return a routine sample's standard uncertainty (SOP Equation A.24, and 3.17 for `other`)."""
-    return math.hypot(*(part.standard or 0 for part in components.values() if part.routine), other)
+def routine_standard(components: Mapping[str, NestedComponent]) -> float:
+    """Return a routine sample's standard uncertainty (SOP Equation A.24)."""
+    return math.hypot(*(part.standard or 0 for part in components.values() if part.routine))
 
 
 def routine_recovery(components: Mapping[str, NestedComponent]) -> float:
@@ -89,11 +89,9 @@ def widest(levels: Mapping[str, SeriesLevel], among: Sequence[str] = LABORATORY)
 
 def expanded(levels: Mapping[str, SeriesLevel], other: float, confidence: float) -> float:
     """Return the expanded uncertainty (SOP A.2.26)."""
-    return student_t(confidence, levels[widest(levels)].n - 1) * routine_standard(_spread_only(levels), other)
-
-
-def _spread_only(levels: Mapping[str, SeriesLevel]) -> dict[str, NestedComponent]:
-    return back_out({name: level._replace(recovery=None) for name, level in levels.items()})
+    spreads = {name: level._replace(recovery=None) for name, level in levels.items()}
+    standard = math.hypot(routine_standard(back_out(spreads)), other)
+    return student_t(confidence, levels[widest(levels)].n - 1) * standard
 
 
 def prediction(levels: Mapping[str, SeriesLevel], other: float, confidence: float) -> Prediction:
