@@ -40,13 +40,18 @@ def later_spikes(output: NestedOutput, deviations: Sequence[float]) -> BackTest:
     measured = 100 + np.array(deviations, dtype=float)
     if np.isinf(measured).any():
         raise InputError.at("deviations", "must all be finite numbers.")
+    return _tally(output, measured, interval_ends(output, measured))
+
+
+def interval_ends(output: NestedOutput, measured: Floats) -> Ends:
+    """Return the ends of the intervals that `intervals.apply` gives, for many results at once."""
     ends = bounds(measured, output.expanded, output.recovery, output.prediction.h)
     if figure := output.bias_inclusive:
         expanded, arm = figure.expanded or math.nan, figure.t * figure.prediction_sd
         ends["bias_inclusive"] = bias_inclusive.ends(
             measured, expanded / 100, figure.recovery / 100, arm / 100
         )
-    return _tally(output, measured, ends)
+    return ends
 
 
 def tested_series(output: NestedOutput) -> str:

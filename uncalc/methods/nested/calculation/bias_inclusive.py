@@ -69,6 +69,13 @@ def bias_inclusive(
     )
 
 
+def nordtest_expanded(output: NestedOutput) -> float:
+    """Return 2·√(sd² + bias²) of the same series, with the `other` terms: the usual way to include bias."""
+    assert output.bias_inclusive
+    series = output.series[output.bias_inclusive.series]
+    return 2 * math.hypot(series.sd or 0, series.bias or 0, output.other_standard)
+
+
 def prediction_sd(sd: Figures, days: Figures, recovery: Figures, other: float) -> Figures:
     """Return p = √(s²·(1 + 1/m) + (R·v)²), the standard deviation of one more recovery. All in percent."""
     found: Figures = np.hypot(sd * np.sqrt(1 + 1 / days), recovery * other / 100)
