@@ -1,4 +1,4 @@
-"""The second page's choice of confidence and coverage factor."""
+"""The second page's choice of confidence, coverage factor and figure to report."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ class ConfidenceForm(forms.Form):
     other = NumberField(label="Confidence, from 50 to 99.99 %", required=False)
     coverage = forms.ChoiceField(label=common.COVERAGE.label, choices=common.COVERAGE.choices, required=False)
     coverage_factor = NumberField(label=common.COVERAGE_FACTOR.label, required=False)
+    report = forms.ChoiceField(choices=common.REPORT.choices, required=False)
 
     @staticmethod
     def initial_from(settings: dict[str, str], version: int) -> dict[str, Any]:
@@ -44,4 +45,4 @@ class ConfidenceForm(forms.Form):
             "confidence": plain(given["other"]) if given["level"] == "other" else given["level"],
             "coverage": "" if given["coverage"] == "usual" else given["coverage"],
             "coverage_factor": plain(given["coverage_factor"]) if given["coverage"] == "number" else "",
-        }
+        } | ({"report": given["report"]} if given["report"] else {})

@@ -1,4 +1,4 @@
-"""The third page's result, units and limits."""
+"""The third page's result, units, dilution and limits."""
 
 from collections.abc import Collection
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from uncalc.forms.numbers import NumberField
+from uncalc.quantities.units import factor
 from uncalc.worksheets import common
 
 
@@ -15,6 +16,7 @@ class SampleForm(forms.Form):
     dilution_factor = NumberField(
         label=common.DILUTION_FACTOR.label, help_text=common.DILUTION_FACTOR.help, required=False
     )
+    dilution = NumberField(label=common.DILUTION.label, help_text=common.DILUTION.help, required=False)
     units = forms.CharField(
         label=common.UNITS.label,
         max_length=60,
@@ -24,20 +26,34 @@ class SampleForm(forms.Form):
     lower = NumberField(label=common.LOWER.label, required=False)
     upper = NumberField(label=common.UPPER.label, required=False)
     rule = forms.ChoiceField(label=common.RULE.label, choices=common.RULE.choices, required=False)
+    risk = NumberField(label=common.RISK.label, help_text=common.RISK.help, required=False)
+    exclusive = forms.ChoiceField(label=common.EXCLUSIVE.label, choices=common.EXCLUSIVE.choices, required=False)
 
-    def __init__(self, *args: Any, without: Collection[str] = (), **options: Any) -> None:
-        """Build the form. `without` names what the first page asks for already."""
+    def __init__(self, *args: Any, without: Collection[str] = (), range_units: str = "", **options: Any) -> None:
+        """Build the form. `without` names what the first page asks for already.
+
+        `range_units` are those of a draft's own range, which must convert to any new units.
+        """
         super().__init__(*args, **options)
+        self.range_units = range_units
         for key in without:
             self.fields.pop(key, None)
 
     def clean(self) -> None:
         given = self.cleaned_data
         given["rule"] = given.get("rule") or common.RULE.text_or_default("")
-        if (factor := given.get("dilution_factor")) is None:
-            given["dilution_factor"] = 1
-        elif factor <= 0:
-            self.add_error("dilution_factor", "The dilution factor must be more than 0.")
+        for key in ("dilution_factor", "dilution"):
+            if (multiple := given.get(key)) is None:
+                given[key] = 1
+            elif multiple <= 0:
+                self.add_error(key, f"The {key.replace('_', ' ')} must be more than 0.")
+        if given["rule"] != "guard_band":
+            given["risk"] = None
+            self.errors.pop("risk", None)
+        elif (risk := given.get("risk")) is not None and not 0 < risk <= 50:
+            self.add_error("risk", "Give a percentage above 0 and up to 50, such as 5.")
+        if self.range_units and "units" in given and factor(self.range_units, given["units"]) is None:
+            self.add_error("units", f"Give units that convert to those of the estimate's range, {self.range_units}.")
         lower, upper = given.get("lower"), given.get("upper")
         if lower is not None and upper is not None and lower >= upper:
             self.add_error("upper", "The upper limit must be above the lower.")
@@ -47,6 +63,9 @@ class SampleForm(forms.Form):
         return any(self[key].value() for key in ("lower", "upper"))
 
     def settings(self) -> dict[str, str]:
-        """Return the settings as typed. A rule is kept only with a limit."""
+        """Return the settings as typed. A rule is kept only with a limit, and a risk only with a guard band."""
         typed = {key: str(self[key].value() or "").strip() for key in self.fields if key != "version"}
-        return typed if self.has_limit else {**typed, "rule": ""}
+        unused = [] if self.has_limit else ["rule", "exclusive", "risk"]
+        unused += [] if typed.get("rule") == "guard_band" else ["risk"]
+        unused += [] if typed.get("exclusive") == "yes" else ["exclusive"]
+        return typed | dict.fromkeys(unused, "")

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from django.template.loader import render_to_string
 
 from uncalc.reports.attachment import ATTACHMENT
+from uncalc.reports.client_statement import client_statement
 from uncalc.reports.engine import require_libraries, to_pdf
-from uncalc.reports.presentation import get_presentation, results_context
+from uncalc.reports.presentation import results_context
 from uncalc.reports.raw_data import raw_data_context
 from uncalc.reports.report import Report
 
@@ -30,7 +31,8 @@ def report_html(report: Report) -> str:
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
             "in_report": True,
             "report": report,
-            "headline": get_presentation(report.evaluation.method.name).headline(report.evaluation),
+            "sample": report.evaluation,
+            "statement": client_statement(report.evaluation, report.names[0]),
             "laboratory": report.laboratory,
             "logo": logo and inline("image/png", logo),
             "version": report.software,

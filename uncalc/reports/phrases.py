@@ -11,7 +11,7 @@ def coverage_factor(k: float) -> str:
     return rounding.plain(k) if k == round(k, 2) else rounding.fixed(k, 3)
 
 
-def _chosen_factor(evaluation: Evaluation[Any, Any]) -> float | None:
+def chosen_factor(evaluation: Evaluation[Any, Any]) -> float | None:
     chosen = getattr(evaluation.input, "coverage_factor", None)
     return chosen if isinstance(chosen, float | int) else None
 
@@ -19,14 +19,14 @@ def _chosen_factor(evaluation: Evaluation[Any, Any]) -> float | None:
 def confidence(evaluation: Evaluation[Any, Any]) -> str:
     """Return `at 95 % confidence`. A coverage factor of one's own choosing claims no confidence."""
     output = evaluation.output
-    if chosen := _chosen_factor(evaluation):
+    if chosen := chosen_factor(evaluation):
         return f"with a coverage factor of {coverage_factor(chosen)}"
     about = "" if output.distribution == "student" else "about "
     return f"at {about}{rounding.plain(output.confidence)} % confidence"
 
 
 def short_confidence(evaluation: Evaluation[Any, Any]) -> str:
-    if chosen := _chosen_factor(evaluation):
+    if chosen := chosen_factor(evaluation):
         return f"with k = {coverage_factor(chosen)}"
     return f"at {rounding.plain(evaluation.output.confidence)} %"
 

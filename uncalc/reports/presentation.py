@@ -7,12 +7,15 @@ Each method's package has a module `presentation`, which defines PRESENTATION, a
 - `components.html`: the working, which is the body of the second page
 - `method.html`: the method in a paragraph
 - `charts.html`: the charts of the third page. The PDF has these and, where it says `in_report`, more.
+
+It may also have `intervals.html`, which follows the figure to report, in place of `results/intervals.html`.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from uncalc.metrology.applicability import range_text
 from uncalc.metrology.checks.control_chart import ControlChart
 from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
@@ -65,9 +68,20 @@ class SpikeSeries:
 
 
 @dataclass(frozen=True)
+class FigureChoice:
+    """One of the figures that a method offers to report."""
+
+    value: str
+    """The setting `report`."""
+    label: str
+    figure: str
+    explanation: str
+
+
+@dataclass(frozen=True)
 class Presentation:
     headline: Callable[[AnyEvaluation], str]
-    """The estimate in a few words, for a list: `± 23.3 % at 95 %`."""
+    """The reported figure in a few words, for a list: `± 23.3 % at 95 %`."""
     figures: Callable[[AnyEvaluation], list[Figure]]
     scatters: Callable[[AnyEvaluation], list[Scatter]] = lambda evaluation: []
     charts: Callable[[AnyEvaluation], dict[str, Chart]] = lambda evaluation: {}
@@ -79,6 +93,10 @@ class Presentation:
     spikes: Callable[[AnyEvaluation], SpikeSeries | None] = lambda evaluation: None
     control_charts: Callable[[AnyEvaluation], dict[str, ControlChart]] = lambda evaluation: {}
     """By title: those that the report draws, and whose findings it prints."""
+    figure_choices: Callable[[AnyEvaluation], list[FigureChoice]] = lambda evaluation: []
+    """What the second page offers to report, where there is a choice."""
+    client_remark: Callable[[AnyEvaluation], str] = lambda evaluation: ""
+    """What a client should know that the reported figure covers and leaves out."""
 
 
 def get_presentation(method: str) -> Presentation:
@@ -104,7 +122,10 @@ def results_context(evaluation: AnyEvaluation, chart_address: Callable[[str, Cha
         "view": get_presentation(name).context(evaluation),
         "charts": charts_of(evaluation),
         "chart_address": chart_address,
+        "headline": get_presentation(name).headline(evaluation),
+        "applies_to": range_text(evaluation.output) if evaluation.method.apply else "",
         "parts": {
-            part: f"methods/{name}/{part}.html" for part in ("statement", "components", "method", "charts")
+            **{part: f"methods/{name}/{part}.html" for part in ("statement", "components", "method", "charts")},
+            "intervals": [f"methods/{name}/intervals.html", "results/intervals.html"],
         },
     }

@@ -6,7 +6,9 @@ from typing import Any
 from django import template
 
 from uncalc.metrology import rounding
+from uncalc.metrology.documents import Interval, Notice
 from uncalc.reports import phrases
+from uncalc.reports.flagged_results import MAX_NAMED
 
 register = template.Library()
 
@@ -38,6 +40,20 @@ _figure("value_of", phrases.value_of)
 _figure("span_of", phrases.span_of)
 register.filter("has_width", lambda interval: phrases.has_width(interval or None))
 register.simple_tag(phrases.uncertainty, name="uncertainty")
+
+
+@register.inclusion_tag("results/below_zero.html")
+def below_zero(interval: Interval | None) -> dict[str, Any]:
+    """Say what it means that a positive result's interval has a negative end, if it has."""
+    return {"shown": interval and interval.low < 0 <= interval.value}
+
+
+@register.inclusion_tag("results/flagged_links.html", takes_context=True)
+def flagged_links(context: template.Context, notice: Notice) -> dict[str, Any]:
+    """Link to the results that a notice is about."""
+    results = (context.get("flagged") or {}).get(notice.code, [])
+    more = max(len(results) - MAX_NAMED, 0)
+    return {"results": results[:MAX_NAMED], "more": more, "estimate": context.get("estimate")}
 
 
 @register.inclusion_tag("results/chart.html", takes_context=True)

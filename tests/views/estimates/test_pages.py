@@ -79,7 +79,7 @@ def test_a_decision_is_stated_and_drawn(client, copper):
 
 
 def test_anyone_signed_in_applies_the_record_without_changing_it(client, analyst, qa_manager, assessor):
-    estimate = approved(analyst, qa_manager)
+    estimate = approved(analyst, qa_manager, units=None)
     client.force_login(assessor)
     response = client.get(f"/estimates/{estimate.pk}/result/", {"result": "100", "units": "<b>$x$</b>"})
     assert "77 to 123 &lt;b&gt;$x$&lt;/b&gt;" in response.text

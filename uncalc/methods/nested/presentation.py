@@ -6,14 +6,15 @@ from typing import Any
 from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
 from uncalc.methods.nested.calculation.arithmetic import steps
 from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out, tested_series
-from uncalc.methods.nested.calculation.bias_inclusive import interval
+from uncalc.methods.nested.calculation.bias_inclusive import nordtest_expanded
+from uncalc.methods.nested.calculation.notices import how_often
 from uncalc.methods.nested.calculation.reliability import component_evidence
 from uncalc.methods.nested.calculation.series import summarise_all
 from uncalc.methods.nested.calculation.terms import LABORATORY
 from uncalc.methods.nested.charts import histograms, partitioning
+from uncalc.methods.nested.reported import (client_remark, compared_intervals, figure_choices, figure_text, sampling_text)
 from uncalc.metrology.checks.control_chart import ControlChart, control_chart
 from uncalc.metrology.evaluation import Evaluation
-from uncalc.metrology.rounding import significant
 from uncalc.reports import phrases
 from uncalc.reports.charts.control import control_charts, findings
 from uncalc.reports.charts.drawing import Chart
@@ -24,12 +25,8 @@ Nested = Evaluation[NestedInput, NestedOutput]
 
 
 def _headline(evaluation: Nested) -> str:
-    figure = evaluation.output.reported_bias_inclusive
-    if figure and figure.expanded is None:
-        ratios = interval(figure, 1, None)
-        assert ratios
-        high = f" to {significant(ratios.high)}" if ratios.high else " or more"
-        return f"{significant(ratios.low)}{high} times the result {phrases.short_confidence(evaluation)}"
+    if figure := evaluation.output.reported_bias_inclusive:
+        return f"{figure_text(figure)} {phrases.short_confidence(evaluation)}"
     return phrases.expanded_headline(evaluation)
 
 
@@ -58,6 +55,11 @@ def _context(evaluation: Nested) -> dict[str, Any]:
             if p.routine and p.recovery
         ],
         "samples_sampling": any(not line.routine and line.sensitivity for line in output.budget),
+        "nordtest": output.bias_inclusive and nordtest_expanded(output),
+        "sop_holds": output.bias_inclusive and how_often(output.bias_inclusive.sop_holds),
+        "inclusive_figure": output.bias_inclusive and figure_text(output.bias_inclusive),
+        "sampling_figure": lambda: sampling_text(output),
+        "intervals": lambda: compared_intervals(output),
         "correction_factor": 100 / output.recovery,
         "control_findings": lambda: {
             title: findings(chart) for title, chart in _control_charts(evaluation).items()
@@ -139,4 +141,6 @@ PRESENTATION = Presentation(
     charts=_charts,
     control_charts=_control_charts,
     context=_context,
+    figure_choices=figure_choices,
+    client_remark=client_remark,
 )

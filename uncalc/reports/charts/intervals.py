@@ -14,23 +14,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_KINDS = (
-    ("result", "As measured", ACCENT),
-    ("corrected", "Corrected for bias", AMBER),
-    ("predicted", "Predicted\n(not in the SOP)", MUTED),
-)
-
 
 def intervals_chart(evaluation: Evaluation[Any, Any]) -> Chart | None:
     output = evaluation.output
-    if not phrases.has_width(output.result):
+    rows: list[tuple[str, Any, str]] = [("Corrected for bias", getattr(output, "corrected", None), AMBER)]
+    if evaluation.method.reports_own_result(output):
+        rows.insert(0, ("To report", output.result, ACCENT))
+    else:
+        rows[:0] = [("To report", output.reported.result, ACCENT), ("Leaving bias out", output.result, MUTED)]
+    if not phrases.has_width(rows[0][1]):
         return None
-    rows = [(name, getattr(output, key, None), colour) for key, name, colour in _KINDS]
-    shown = [
-        (name, interval, colour)
-        for name, interval, colour in rows
-        if interval and phrases.has_width(interval)
-    ]
+    shown = [row for row in rows if phrases.has_width(row[1])]
     limit = evaluation.input.limit
     given = {"Lower limit": limit.lower, "Upper limit": limit.upper} if limit else {}
     limits = {name: value for name, value in given.items() if value is not None}

@@ -3,7 +3,7 @@
 from typing import Any
 
 from uncalc.metrology.documents import Limit
-from uncalc.metrology.evaluation import Evaluation, apply
+from uncalc.metrology.evaluation import Evaluation, apply, estimate_warnings
 
 
 def with_sample(
@@ -12,20 +12,25 @@ def with_sample(
     units: str | None,
     limit: dict[str, Any] | None,
     dilution_factor: float = 1,
+    dilution: float = 1,
 ) -> Evaluation[Any, Any]:
-    """Return the evaluation as it would read had this been its result. Raises InputError."""
+    """Return the evaluation as it would read had this been its result. Raises InputError.
+
+    Its intervals are in the sample's units, and its other figures stay in the estimate's own.
+    """
     given, output = evaluation.input, evaluation.output
-    applied = apply(evaluation, result, units, limit, dilution_factor)
-    earlier = (
-        apply(evaluation, given.result, given.units, given.limit).notices if given.result is not None else []
-    )
-    notices = [notice for notice in output.notices if notice not in earlier + applied.notices]
+    applied = apply(evaluation, result, units, limit, dilution_factor, dilution=dilution)
+    notes = [notice for notice in output.notices if notice.level == "note"]
+    notices = [notice for notice in (*estimate_warnings(evaluation), *notes) if notice not in applied.notices]
     figures = {key: value for key, value in applied if key in type(output).model_fields}
+    if applied.local:
+        figures["coverage_factor"] = applied.local.coverage_factor
     sample: dict[str, Any] = {"units": units or output.units}
     if evaluation.method.apply_diluted:
         sample["dilution_factor"] = dilution_factor
+    asked = {"result": result, "dilution": dilution, "limit": limit and Limit(**limit)}
     return Evaluation(
         evaluation.method,
-        given.model_copy(update={**sample, "result": result, "limit": limit and Limit(**limit)}),
+        given.model_copy(update={**sample, **asked}),
         output.model_copy(update={**figures, **sample, "notices": applied.notices + notices}),
     )

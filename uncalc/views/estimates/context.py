@@ -5,10 +5,12 @@ from typing import Any
 from django.urls import reverse
 
 from uncalc.errors import InputError
+from uncalc.forms.applies_to import RangeForm
 from uncalc.forms.confidence import ConfidenceForm
 from uncalc.forms.sample import SampleForm
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.registry import get_method
+from uncalc.reports.flagged_results import flagged_results
 from uncalc.reports.presentation import results_context
 from uncalc.services.estimates import drafts
 from uncalc.services.estimates.detail import EstimateDetail
@@ -31,10 +33,11 @@ def page_context(
         path = reverse("estimate-chart", args=[estimate.pk, name])
         return f"{path}?v={estimate.version}{'&' if query else ''}{query}"
 
-    return {**context, **results_context(evaluation, address)}
+    flagged = flagged_results(evaluation, opened.entry)
+    return {**context, **results_context(evaluation, address), "flagged": flagged}
 
 
-def save_settings(request: Request, pk: int, form: ConfidenceForm | SampleForm) -> bool:
+def save_settings(request: Request, pk: int, form: ConfidenceForm | RangeForm | SampleForm) -> bool:
     """Store a posted form's settings in the draft, or put the reason why not on the form."""
     if not form.is_valid():
         return False
