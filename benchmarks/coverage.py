@@ -60,7 +60,9 @@ def simulated(rng: np.random.Generator, recovery: float, rsd: float, n: int, est
             "MIS": {"deviations": rng.normal(recovery - 100, sd, n).tolist()},
         }
         ends = interval_ends(estimate(series), rng.normal(recovery, sd, SAMPLES))
-        shares.append([holds(100.0, *ends[name]).mean() for name in ("bias_inclusive", "result", "corrected")])
+        shares.append(
+            [holds(100.0, *ends[name]).mean() for name in ("bias_inclusive", "result", "corrected")]
+        )
     return [100 * float(share) for share in np.mean(shares, axis=0)]
 
 
@@ -139,7 +141,7 @@ def trials(file: Path) -> Iterator[Trial]:
 
 
 def estimate_before(start: date, results: Results, controls: Results) -> NestedOutput | None:
-    """Return the estimate from a series' last 365 days of data, if they are enough and under two years old."""
+    """Return the estimate from a series' last 365 days of data, if enough and under two years old."""
     earlier = [one for one in results if start - timedelta(730) <= one[0] < start]
     if not earlier:
         return None
@@ -171,7 +173,9 @@ def forward_test(file: Path) -> None:
     everything = list(trials(file))
     stated = [trial for trial in everything if trial.output.reported.expanded is not None]
     results = sum(trial.n for trial in stated)
-    print(f"{len(stated)} of {len(everything)} estimates have a ± under 100 %, with {results:,} later results.")
+    print(
+        f"{len(stated)} of {len(everything)} estimates have a ± under 100 %, with {results:,} later results."
+    )
     print(f"With the others, the bias-inclusive interval held {share(everything):.1f} %.\n")
     halves = grouped(stated, lambda trial: trial.half)
     heading("Interval", *(f"Half {half}" for half in halves), "All", "Median ±, %")
@@ -188,7 +192,9 @@ def forward_test(file: Path) -> None:
     long = [share([trial]) for trial in stated if trial.n >= 20]
     off = sum(not 80 <= trial.output.series["MIS"].recovery <= 120 for trial in stated)  # type: ignore[operator]
     print(f"\nThe mean over laboratories is {mean(map(share, laboratories.values())):.1f} %.")
-    print(f"Of {len(long)} field-years with 20 or more later results, {sum(s < 90 for s in long)} held", end=" ")
+    print(
+        f"Of {len(long)} field-years with 20 or more later results, {sum(s < 90 for s in long)} held", end=" "
+    )
     print(f"under 90 % and {sum(s < 80 for s in long)} under 80 %. {off} had a recovery outside 80 to 120 %.")
 
 

@@ -21,7 +21,7 @@ class RangeForm(forms.Form):
     def __init__(self, *args: Any, units: str, **options: Any) -> None:
         """Build the form. It asks for units only where the estimate has none."""
         super().__init__(*args, **options)
-        self.units = units
+        self.own_units = units
         if units:
             del self.fields["units"]
             for field in ("applies_low", "applies_high"):
@@ -41,7 +41,7 @@ class RangeForm(forms.Form):
     def settings(self) -> dict[str, str]:
         """Return the ends with their units, so that they keep their meaning if the estimate's are changed."""
         given = self.cleaned_data
-        units = self.units or given["units"]
+        units = self.own_units or given["units"]
         ends = {
             key: "" if given[key] is None else with_units(plain(given[key]), units if is_unit(units) else "")
             for key in ("applies_low", "applies_high")

@@ -27,9 +27,13 @@ class SampleForm(forms.Form):
     upper = NumberField(label=common.UPPER.label, required=False)
     rule = forms.ChoiceField(label=common.RULE.label, choices=common.RULE.choices, required=False)
     risk = NumberField(label=common.RISK.label, help_text=common.RISK.help, required=False)
-    exclusive = forms.ChoiceField(label=common.EXCLUSIVE.label, choices=common.EXCLUSIVE.choices, required=False)
+    exclusive = forms.ChoiceField(
+        label=common.EXCLUSIVE.label, choices=common.EXCLUSIVE.choices, required=False
+    )
 
-    def __init__(self, *args: Any, without: Collection[str] = (), range_units: str = "", **options: Any) -> None:
+    def __init__(
+        self, *args: Any, without: Collection[str] = (), range_units: str = "", **options: Any
+    ) -> None:
         """Build the form. `without` names what the first page asks for already.
 
         `range_units` are those of a draft's own range, which must convert to any new units.
@@ -53,7 +57,9 @@ class SampleForm(forms.Form):
         elif (risk := given.get("risk")) is not None and not 0 < risk <= 50:
             self.add_error("risk", "Give a percentage above 0 and up to 50, such as 5.")
         if self.range_units and "units" in given and factor(self.range_units, given["units"]) is None:
-            self.add_error("units", f"Give units that convert to those of the estimate's range, {self.range_units}.")
+            self.add_error(
+                "units", f"Give units that convert to those of the estimate's range, {self.range_units}."
+            )
         lower, upper = given.get("lower"), given.get("upper")
         if lower is not None and upper is not None and lower >= upper:
             self.add_error("upper", "The upper limit must be above the lower.")
@@ -63,7 +69,7 @@ class SampleForm(forms.Form):
         return any(self[key].value() for key in ("lower", "upper"))
 
     def settings(self) -> dict[str, str]:
-        """Return the settings as typed. A rule is kept only with a limit, and a risk only with a guard band."""
+        """Return the settings as typed. A rule is kept only with a limit, and a risk with a guard band."""
         typed = {key: str(self[key].value() or "").strip() for key in self.fields if key != "version"}
         unused = [] if self.has_limit else ["rule", "exclusive", "risk"]
         unused += [] if typed.get("rule") == "guard_band" else ["risk"]

@@ -19,7 +19,9 @@ class SeriesAmount:
     """Those that are known."""
 
     def __str__(self) -> str:
-        return f"{self.title} {self.results:,}" + (f" on {counted(len(self.days), 'day')}" if self.days else "")
+        return f"{self.title} {self.results:,}" + (
+            f" on {counted(len(self.days), 'day')}" if self.days else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,12 @@ class DataSummary:
 
     @property
     def amount(self) -> str:
-        """Such as `40 results on 20 days: LCS 20 on 20 days; MIS 20 on 10 days`. Empty where there are none."""
+        """Such as `40 results on 20 days: LCS 20 on 20 days; MIS 20 on 10 days`, or empty."""
         if not self.results:
             return ""
-        text = counted(self.results, "result") + (f" on {counted(len(self.days), 'day')}" if self.days else "")
+        text = counted(self.results, "result") + (
+            f" on {counted(len(self.days), 'day')}" if self.days else ""
+        )
         named = 1 < len(self.series) <= _MAX_SERIES_NAMED
         return f"{text}: {'; '.join(map(str, self.series))}" if named else text
 

@@ -31,7 +31,9 @@ def flagged_results(evaluation: Evaluation[Any, Any], entry: Entry) -> dict[str,
     method = evaluation.method.name
     reader = EntryReader(entry, get_worksheet(method).layout(entry))
     marked = {key: set(feedback.flags) for key, feedback in summaries(method, reader).items()}
-    undetected = {(each["series"], each["row"]) for each in reader.exclusions if each["reason"] == NOT_DETECTED}
+    undetected = {
+        (each["series"], each["row"]) for each in reader.exclusions if each["reason"] == NOT_DETECTED
+    }
     found = defaultdict(list)
     for key, series in reader.layout.series.items():
         rows = marked.get(key, set()) | {row - 1 for title, row in undetected if title == series.title}

@@ -125,7 +125,10 @@ def results_context(evaluation: AnyEvaluation, chart_address: Callable[[str, Cha
         "headline": get_presentation(name).headline(evaluation),
         "applies_to": range_text(evaluation.output) if evaluation.method.apply else "",
         "parts": {
-            **{part: f"methods/{name}/{part}.html" for part in ("statement", "components", "method", "charts")},
+            **{
+                part: f"methods/{name}/{part}.html"
+                for part in ("statement", "components", "method", "charts")
+            },
             "intervals": [f"methods/{name}/intervals.html", "results/intervals.html"],
         },
     }

@@ -44,7 +44,9 @@ def solved(recovery, spread, days, confidence=95):
     return 100 * optimize.brentq(lack, 0, 1 - 1e-12, xtol=1e-15) if lack(1 - 1e-12) > 0 else None
 
 
-@given(st.floats(0.001, 80), st.floats(-90, 400), st.integers(3, 500), st.floats(50, 99.99), st.integers(0, 20))
+@given(
+    st.floats(0.001, 80), st.floats(-90, 400), st.integers(3, 500), st.floats(50, 99.99), st.integers(0, 20)
+)
 def test_the_figure_is_the_root_of_its_equation(sd, bias, days, confidence, other):
     more = {"confidence": confidence, "other": [{"name": "Sieving", "standard": other}]}
     found = output("bias_inclusive", more, MIS={"sd": sd, "bias": bias, "n": 500, "days": days})

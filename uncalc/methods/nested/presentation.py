@@ -12,7 +12,13 @@ from uncalc.methods.nested.calculation.reliability import component_evidence
 from uncalc.methods.nested.calculation.series import summarise_all
 from uncalc.methods.nested.calculation.terms import LABORATORY
 from uncalc.methods.nested.charts import histograms, partitioning
-from uncalc.methods.nested.reported import (client_remark, compared_intervals, figure_choices, figure_text, sampling_text)
+from uncalc.methods.nested.reported import (
+    client_remark,
+    compared_intervals,
+    figure_choices,
+    figure_text,
+    sampling_text,
+)
 from uncalc.metrology.checks.control_chart import ControlChart, control_chart
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases

@@ -39,7 +39,9 @@ def sampling_text(output: NestedOutput) -> str:
 def figure_choices(evaluation: Nested) -> list[FigureChoice]:
     output, figure = evaluation.output, evaluation.output.bias_inclusive
     sop = "The spreadsheet's. It is scatter alone, and leaves bias out."
-    inclusive = "For results that are not corrected for recovery. It includes bias, and counts days, not results."
+    inclusive = (
+        "For results that are not corrected for recovery. It includes bias, and counts days, not results."
+    )
     if figure:
         sop += f" On these data it would hold {how_often(figure.sop_holds)} of the time."
     elif base_series(output.series):
@@ -55,8 +57,12 @@ def figure_choices(evaluation: Nested) -> list[FigureChoice]:
 
 def client_remark(evaluation: Nested) -> str:
     if evaluation.output.reported_bias_inclusive:
-        return "The result is not corrected for recovery. The uncertainty includes bias, but not field sampling."
-    return "The result is not corrected for recovery. The uncertainty includes neither bias nor field sampling."
+        return (
+            "The result is not corrected for recovery. The uncertainty includes bias, but not field sampling."
+        )
+    return (
+        "The result is not corrected for recovery. The uncertainty includes neither bias nor field sampling."
+    )
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,12 @@ def components(request: Request, pk: int) -> HttpResponse:
     evaluation, settings, version = opened.evaluation, opened.entry.settings, opened.estimate.version
     posted = request.POST if request.method == "POST" else None
     of_range = posted is not None and common.APPLIES_LOW.key in posted
-    form = ConfidenceForm(None if of_range else posted, initial=ConfidenceForm.initial_from(settings, version))
+    form = ConfidenceForm(
+        None if of_range else posted, initial=ConfidenceForm.initial_from(settings, version)
+    )
     range_form = RangeForm(
         posted if of_range else None,
-        initial=RangeForm.initial_from(evaluation and evaluation.input, version),
+        initial=RangeForm.initial_from(evaluation.input if evaluation else None, version),
         units=settings.get("units", "").strip(),
         auto_id="range_%s",
     )

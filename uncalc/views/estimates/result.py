@@ -93,7 +93,9 @@ def _form(opened: EstimateDetail, data: QueryDict | None) -> SampleForm:
         without = set(own) - {"result", "dilution_factor"} if method.apply else {"result", "units"}
     if not method.apply_diluted:
         without.add("dilution_factor")
-    if "result" in without or not (settings.get("dilution") or (evaluation and _dilution_matters(evaluation))):
+    if "result" in without or not (
+        settings.get("dilution") or (evaluation and _dilution_matters(evaluation))
+    ):
         without.add("dilution")
     has_range = opened.editable and evaluation and evaluation.input.applies_to
     form = SampleForm(
