@@ -1,6 +1,5 @@
 """How a nested estimate is shown."""
 
-from functools import partial
 from typing import Any
 
 from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
@@ -20,6 +19,7 @@ from uncalc.methods.nested.reported import (
     sampling_text,
 )
 from uncalc.metrology.checks.control_chart import ControlChart, control_chart
+from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases
 from uncalc.reports.charts.control import control_charts, findings
@@ -120,13 +120,23 @@ def _scatters(evaluation: Nested) -> list[Scatter]:
     ]
 
 
+def _drawable(test: BackTest) -> BackTest:
+    """Return the test with the reported interval as `result`, which is the name that its chart knows."""
+    intervals = {name: each for name, each in test.intervals.items() if name != "bias_inclusive"}
+    return test.model_copy(update={"intervals": intervals | {"result": test.reported}, "figure": "result"})
+
+
 def _left_out(evaluation: Nested) -> TitledBackTest | None:
     name = tested_series(evaluation.output)
     undetected = sum(
         (each.series, each.reason) == (name, NOT_DETECTED) for each in evaluation.input.exclusions
     )
     test, kind = leave_one_out(evaluation.input, evaluation.output, undetected), TERMS[name].short.lower()
-    return TitledBackTest(f"Each {kind}, against the estimate made without it", test) if test else None
+    return (
+        TitledBackTest(f"Each {kind}, against the estimate made without it", _drawable(test))
+        if test
+        else None
+    )
 
 
 def _spikes(evaluation: Nested) -> SpikeSeries:
@@ -134,7 +144,9 @@ def _spikes(evaluation: Nested) -> SpikeSeries:
     name = tested_series(output)
     series = output.series[name]
     return SpikeSeries(
-        name, Scatter(name, series.n, series.sd or 0, series.bias, kind=name), partial(later_spikes, output)
+        name,
+        Scatter(name, series.n, series.sd or 0, series.bias, kind=name),
+        lambda deviations: _drawable(later_spikes(output, deviations)),
     )
 
 
