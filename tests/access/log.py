@@ -1,6 +1,7 @@
 import io
 
-from tests.access import SIGNED_IN, STAFF, Route
+from tests.access import REVIEWERS, SIGNED_IN, STAFF, Route
+from tests.bench_support import material
 from tests.qc_log_support import as_csv, field, imported, spikes
 from tests.reviewing import approve
 from uncalc.models.estimates import Estimate
@@ -34,7 +35,29 @@ def a_result_of_a_record(people):
     return [QCResult.objects.first().pk]
 
 
+def a_test_method(people):
+    imported(people.analyst)
+    return [field().technology_id]
+
+
 ROUTES = {
+    "test-methods": Route(STAFF),
+    "test-method": Route(STAFF, a_test_method),
+    "out-of-control": Route(STAFF, a_test_method, data={"result": 1, "description": "Run again"}),
+    "control-limits": Route(REVIEWERS, a_test_method, data={"action": "patterns"}),
+    "enter-batch": Route(STAFF, a_test_method),
+    "enter-first-batch": Route(STAFF),
+    "check-batch": Route(STAFF),
+    "save-batch": Route(STAFF),
+    "merge-names": Route(REVIEWERS),
+    "materials": Route(SIGNED_IN),
+    "new-material": Route(STAFF, data={"name": "LCS", "kind": "LCS"}),
+    "material": Route(
+        SIGNED_IN,
+        lambda people: [material(people.analyst).pk],
+        data={"name": "A", "kind": "LCS", "version": 1},
+        post=STAFF,
+    ),
     "log": Route(STAFF),
     "field-log": Route(STAFF, a_field),
     "field-log-chart": Route(STAFF, lambda people: [*a_field(people), "LCS"]),

@@ -12,7 +12,7 @@ from uncalc.models.materials import Material
 class ControlLimits(models.Model):
     """The centre line and standard deviation of one control series, from a day on.
 
-    Where several fit a result, the narrowest in lot and instrument holds, and then the latest.
+    Where several fit a result, the narrowest in lot and instrument holds, and then the one set last.
     """
 
     technology = models.ForeignKey(Technology, models.PROTECT, related_name="+")
@@ -29,6 +29,7 @@ class ControlLimits(models.Model):
     material_name = models.TextField(
         blank=True, help_text="Of an in-house control, whose results are charted."
     )
+    lot_name = models.TextField(blank=True, default="", help_text="Its lot, as the results name it.")
     lot = models.ForeignKey(Material, models.PROTECT, null=True, related_name="+", help_text="Empty for all.")
     instrument = models.TextField(blank=True, help_text="Empty for all.")
     first_day = models.DateField(null=True, help_text="Empty if they hold from the first result.")
@@ -46,6 +47,11 @@ class ControlLimits(models.Model):
     def __str__(self) -> str:
         return f"Control limits of {self.kind} of {self.analyte} by {self.technology}"
 
+    @property
+    def precedence(self) -> tuple[int, int]:
+        """Of the limits that fit a result, the greatest in this holds."""
+        return bool(self.lot_id) + bool(self.instrument), self.pk
+
 
 class PatternSwitchedOff(models.Model):
     """A rule for patterns that the laboratory does not use."""
@@ -59,9 +65,8 @@ class PatternSwitchedOff(models.Model):
 class CorrectiveAction(models.Model):
     """What was done about a result that was out of control."""
 
-    # Undoing an import deletes its results in bulk. The history keeps what was recorded of them.
-    result = models.ForeignKey(
-        "uncalc.QCResult", models.DO_NOTHING, db_constraint=False, related_name="corrective_actions"
+    key = models.CharField(
+        max_length=40, db_index=True, default="", help_text="The `key` that a result's versions share."
     )
     description = models.TextField()
     recorded_at = models.DateTimeField(default=timezone.now)
@@ -77,7 +82,9 @@ class CorrectiveAction(models.Model):
 class ControlSummary(models.Model):
     """The latest QC of a test method's series. It is worked out from the log, and is no record."""
 
-    technology = models.OneToOneField(Technology, models.CASCADE, primary_key=True, related_name="+")
+    technology = models.OneToOneField(
+        Technology, models.CASCADE, primary_key=True, related_name="control_summary"
+    )
     version = models.PositiveBigIntegerField(default=1, help_text="Rises with each change that bears on it.")
     summarised = models.TextField(
         blank=True, help_text="The version and the state that it was worked out for."
@@ -95,6 +102,7 @@ class ControlSummary(models.Model):
 class Alarm(models.Model):
     """A result that is out of control. It is worked out with its test method's `ControlSummary`."""
 
+    # Undoing an import deletes its results in bulk.
     result = models.OneToOneField(
         "uncalc.QCResult", models.DO_NOTHING, db_constraint=False, primary_key=True, related_name="alarm"
     )

@@ -56,6 +56,9 @@ class Technology(Named):
     class Meta(Named.Meta):
         verbose_name_plural = "technologies"
 
+    def get_absolute_url(self) -> str:
+        return reverse("test-method", args=[self.pk])
+
 
 class FieldOfTestingQuerySet(models.QuerySet["FieldOfTesting"]):
     def with_names(self) -> Self:
@@ -94,3 +97,13 @@ class FieldOfTesting(models.Model):
     @property
     def names(self) -> Names:
         return self.analyte.name, self.matrix.name, self.technology.name
+
+
+class MergedField(models.Model):
+    """A field that became part of another. Only this lets an approved estimate change its field."""
+
+    former = models.BigIntegerField(primary_key=True, help_text="The key that it had.")
+    field = models.ForeignKey(FieldOfTesting, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Field {self.former}, now {self.field}"

@@ -58,6 +58,9 @@ class AssignedValue(models.Model):
     standard = models.FloatField(
         null=True, blank=True, help_text="The value's standard uncertainty, in its units."
     )
+    coverage_factor = models.FloatField(
+        default=1, db_default=1, help_text="With which the certificate states that uncertainty."
+    )
     low = models.FloatField(null=True, blank=True, help_text="The lower acceptance limit.")
     high = models.FloatField(null=True, blank=True, help_text="The upper acceptance limit.")
     limits_are_recoveries = models.BooleanField(

@@ -27,8 +27,9 @@ def wild(analyst):
 def test_the_page_flags_a_wild_result_and_shows_what_excluding_it_does(client, analyst, wild):
     client.force_login(analyst)
     chart = client.get(f"/log/fields/{field().pk}/?marked=1")
-    assert [(line.pk, line.flags) for line in chart.context["lines"]] == [(wild.pk, ["Grubbs's outlier"])]
-    assert "far from a normal distribution" in chart.text
+    assert [line.pk for line in chart.context["lines"]] == [wild.pk]
+    limit = statistics.mean(SPIKES) + 3 * statistics.stdev(SPIKES)
+    assert f"Above the provisional control limit of {limit:.1f} %." in chart.text
     page = client.get(f"/log/results/{wild.pk}/").text
     assert page.index(f"± {WITH:.1f} %") < page.index(f"± {WITHOUT:.1f} %")
 
@@ -53,7 +54,7 @@ def test_a_submitted_estimate_does_not_change(analyst, wild):
 
 
 def test_a_swamped_spike_can_be_put_back_and_one_without_figures_cannot(analyst):
-    imported(analyst, [*spikes(), row("MS", 20, 11.6, 1, 10), row("MS", 21, 3, "", 1)])
+    imported(analyst, [*spikes(), row("MS", 20, 11.6, 1, 10), row("MS", 21, "", 1, 1)])
     swamped, bare = QCResult.objects.exclude(left_out="").order_by("row")
     exclusions.restore(analyst, swamped.pk, "The spike was large enough for this method")
     drafting.draft_field(analyst, field())

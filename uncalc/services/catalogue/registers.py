@@ -1,5 +1,6 @@
 """From the names in files to the laboratory's analytes, matrices and technologies."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from uncalc.errors import Problem
 from uncalc.models.fields import NAME_LENGTH, Analyte, Matrix, Named, Technology
 from uncalc.models.log import Spelling
 from uncalc.names import clean_text, name_key, stored_keys
+from uncalc.readers.layouts.analytes import element_name
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Column, quoted
 
@@ -33,6 +35,16 @@ class NameRegister:
     def find(self, name: str) -> int | None:
         exact, key = stored_keys(clean_text(name) or NOT_STATED)
         return self.by_key.get(exact) or self.by_key.get(key)
+
+    def likely_name(self, name: str) -> str:
+        """Return the laboratory's name for `Cu` or `Copper (Cu)`, if just one fits, or else the same."""
+        for each in (name, re.sub(r"\s*\(\w{1,2}\)$", "", name)):
+            if each and (pk := self.find(each)):
+                return self.names[pk]
+            if element := element_name(each):
+                same = [known for known in self.names.values() if element_name(known) == element]
+                return same[0] if len(same) == 1 else name
+        return name
 
     def spelled(self, column: Column) -> Column:
         """Return each name as the laboratory has it or, if it is new, as it is most often written."""

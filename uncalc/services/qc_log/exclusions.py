@@ -11,21 +11,23 @@ from uncalc.models.estimates import Estimate, Status
 from uncalc.models.fields import Matrix
 from uncalc.models.history import Action
 from uncalc.models.log import Narrowing, QCResult
-from uncalc.names import clean_text
-from uncalc.readers.log.fields import has_figures
-from uncalc.readers.log.results import ResultRow, Results
+from uncalc.readers.log import reasons
+from uncalc.readers.log.recoveries import has_figures
+from uncalc.readers.log.results import Results
+from uncalc.reasons import clean_reason
 from uncalc.services import history
 from uncalc.services.bulk import log_transaction
 from uncalc.services.conflicts import ConflictError
+from uncalc.services.control import summaries
 from uncalc.services.drafts_from_log import sync
 from uncalc.services.drafts_from_log.proposals import as_sentence
 from uncalc.services.estimates import drafts
 from uncalc.services.estimates.detail import entry_of
 from uncalc.services.monitoring import watch
 from uncalc.services.permissions import require
+from uncalc.services.qc_results.result_set import row_of
 from uncalc.worksheets.entry import Point
 
-MAX_REASON_LENGTH = 1_000
 EXCLUDED = Action("result.excluded", "Excluded a QC result")
 RESTORED = Action("result.restored", "Put back a QC result")
 
@@ -39,30 +41,37 @@ def restore(user: User, pk: int, reason: str) -> list[Estimate]:
     return _set_excluded(user, pk, reason, use=True)
 
 
-def can_be_used(result: QCResult) -> bool:
-    figures = {name: getattr(result, name) for name in ("result", "parent", "recovery", "non_detect")}
-    return bool(has_figures(Results.from_records([ResultRow("", "", "", result.kind, **figures)]))[0])
+def why_not_used(result: QCResult) -> str:
+    """Return why a result is left out or excluded, if it is. One that only lacks a true value is in use."""
+    reason = row_of(result).left_out
+    return "" if reason in (*reasons.WITHOUT_RECOVERY, reasons.NOT_DETECTED) else reason
+
+
+def can_be_put_back(result: QCResult) -> bool:
+    row = row_of(result)
+    if not result.excluded:
+        return row.left_out == reasons.SWAMPED
+    return not result.left_out or bool(result.judgement) or bool(has_figures(Results.from_records([row]))[0])
 
 
 def _set_excluded(user: User, pk: int, reason: str, *, use: bool) -> list[Estimate]:
     require(user, Permission.PREPARE)
-    if not (reason := clean_text(reason)) or len(reason) > MAX_REASON_LENGTH:
-        raise InputError.at("", f"Give the reason, in {MAX_REASON_LENGTH:,} characters at most.")
+    reason = clean_reason(reason)
     with log_transaction():
         result = get_object_or_404(QCResult, pk=pk, repeated=False)
-        if use != bool(result.excluded):
-            raise ConflictError(f"This result is {'in use' if use else 'left out'} already.")
-        if use and not can_be_used(result):
-            raise InputError.at(
-                "", "This row lacks the figures to be used. Correct the file and import it again."
-            )
-        before, result.excluded = result.excluded, "" if use else reason
+        before = why_not_used(result)
+        if use != bool(before):
+            raise ConflictError(f"This result is {'in use' if use else 'out of use'} already.")
+        if use and not can_be_put_back(result):
+            raise InputError.at("", "This result lacks the figures to be used. Correct it first.")
+        result.excluded = "" if use else reason
         verb = "Put back" if use else "Excluded"
         result.judgement = f"{verb} by {user} on {timezone.localdate()}: {reason}"
         result.save(update_fields=["excluded", "judgement"])
-        change = ("Left out, as", before, result.excluded)
+        change = ("Not used, as", before, result.excluded)
         history.record(user, RESTORED if use else EXCLUDED, result, [change], reason=reason)
         changed = _follow(user, result, before)
+        summaries.after_change([result.technology_id])
         watch.after_change(None if result.surrogate else [result.analyte_id])
     return changed
 
@@ -108,4 +117,5 @@ def choose_clean_matrices(user: User, matrix: Matrix, clean: Collection[Matrix])
                 matrix,
                 [("Run in", before, after)],
             )
+            summaries.after_change()
             watch.after_change()

@@ -6,11 +6,13 @@ from django.shortcuts import get_object_or_404
 
 from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, User
+from uncalc.models.estimates import Estimate, Status
 from uncalc.models.fields import FieldOfTesting
 from uncalc.models.log import QCResult
 from uncalc.readers.files import read_tables
 from uncalc.readers.log.codes import OF_OWN_MATRIX
 from uncalc.readers.log.headed_tables import find_headed_tables
+from uncalc.readers.log.mapping import Mapping
 from uncalc.services.drafts_from_log import sync
 from uncalc.services.estimates.detail import visible_to
 from uncalc.services.imports import files
@@ -41,6 +43,14 @@ def fields_served(result: QCResult) -> QuerySet[FieldOfTesting]:
     return fields.select_related("analyte", "matrix", "technology").order_by("analyte__key", "matrix__key")
 
 
+def fixed_estimates(result: QCResult) -> QuerySet[Estimate]:
+    """Return the estimates, submitted or in force, that hold a result and so cannot follow its changes."""
+    fixed = Estimate.objects.filter(
+        status__in=[Status.SUBMITTED, Status.APPROVED], field__in=fields_served(result)
+    )
+    return Estimate.objects.filter(pk__in=list(sync.estimates_using(fixed, result.pk.__eq__)))
+
+
 def original_row(result: QCResult) -> list[tuple[str, str]]:
     """Return the heading and text of each of the row's cells that holds anything, read again from the
     file.
@@ -51,11 +61,8 @@ def original_row(result: QCResult) -> list[tuple[str, str]]:
         tables = read_tables(b"".join(files.parts_of(result.file)), result.file.name)
     except InputError:
         return []
-    for source in find_headed_tables([table for table in tables if table.sheet == result.sheet]):
-        for position in (source.table.row_numbers == result.row).nonzero()[0].tolist():
-            return [
-                (h, cell)
-                for h, cell in zip(source.headings, source.table.row(position), strict=False)
-                if cell
-            ]
+    for source in find_headed_tables(tables, Mapping.of(result.file.source.mapping)):
+        column = result.column if result.column >= 0 else None
+        if source.table.sheet == result.sheet and (cells := source.cells_at(result.row, column)):
+            return cells
     return []
