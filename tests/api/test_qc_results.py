@@ -56,3 +56,20 @@ def test_one_bad_result_stores_none(lims, wrong, path):
 def test_an_assessors_token_cannot_push(reader):
     assert push(reader, control(1)).status_code == 403
     assert not QCResult.objects.exists()
+
+
+def test_a_correction_counts_beside_the_earlier_result_unless_told_to_replace_it(lims):
+    slip = push(lims, control(1, 10.4, sample_id="L1")).json()
+    assert slip["warnings"] == [{"message": "its recovery is over 300 %", "count": 1, "paths": ["results.0"]}]
+    corrected = [control(2), control(1, 1.04, sample_id="L1", batch="B1")]
+    (conflict,) = push(lims, *corrected).json()["conflicts"]
+    assert (conflict["path"], conflict["differences"][0]) == (
+        "results.1",
+        {"name": "Result", "before": "10.4", "after": "1.04"},
+    )
+    counted = QCResult.objects.filter(repeated=False).order_by("pk").values_list("result", flat=True)
+    assert list(counted.all()) == [10.4, 1.04, 1.04]
+    answer = lims.send("qc-results", {"results": corrected, "replace": True}).json()
+    assert (answer["conflicts"], answer["replaced"], list(counted.all())) == ([], [conflict], [1.04, 1.04])
+    lims.send("qc-results", {"results": [control(1, 1.05, sample_id="L1")], "replace": True})
+    assert list(counted.all()) == [1.04, 1.05]

@@ -1,6 +1,8 @@
 """The laboratory's QC log, the imports that filled it, and the drafts made from it."""
 
 import datetime as dt
+import json
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -70,6 +72,16 @@ class Import(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.pk])
+
+    @property
+    def log_changes(self) -> dict[str, Any]:
+        """See `services.imports.changes.LogChanges`."""
+        return dict(json.loads(self.changes or "{}"))
+
+    @property
+    def has_earlier_rules(self) -> bool:
+        """Whether an earlier release read these files, and they have not been read again."""
+        return self.rules < RULES and not self.rereadings.filter(state=self.State.IMPORTED, rules=RULES).exists()
 
     @property
     def rows(self) -> int:

@@ -29,6 +29,8 @@ _MAX_SEARCHED = 3_000
 _MIN_TO_THE_HOUR = 100
 """So many results, all on the hour, show a clock too coarse to tell a file's samples apart."""
 
+_Test = Callable[[Indices, Indices], Flags]
+
 
 @dataclass(frozen=True)
 class Sightings:
@@ -135,7 +137,7 @@ class _Matcher:
         return np.flatnonzero(where & (self.original == np.arange(len(self.original))))
 
     def find_copies(self) -> None:
-        self._gather(self._originals(self.timed), self.seconds, self._same)
+        self._gather(self._originals(self.timed), self.seconds, self._same, np.zeros_like(self.timed))
         with_untimed = any_in_group(self.figure, ~self.timed)
 
         def same_on_the_day(first: Indices, second: Indices) -> Flags:
@@ -144,10 +146,10 @@ class _Matcher:
             return self._same(first, second) & ~others
 
         for ids in (self.lab_id, self.sample):
-            self._gather(self._originals(with_untimed & filled(ids)), ids.codes, same_on_the_day)
+            self._gather(self._originals(with_untimed & filled(ids)), ids.codes, same_on_the_day, self.timed)
         nameless = with_untimed & ~filled(self.sample) & varies_in_group(self.figure, self.delivery)
         at = self._originals(nameless & ~self.undated)
-        self._gather(at, self.sample.codes, same_on_the_day, once=True)
+        self._gather(at, self.sample.codes, same_on_the_day, nameless)
         for at in groups(self.slot, self._originals(self.undated & ~filled(self.sample))):
             self._gather_undated(at, same_on_the_day)
         while (self.original[self.original] != self.original).any():
@@ -165,40 +167,35 @@ class _Matcher:
         apart = np.where(others, one_file & self.to_the_hour[second], corrected & ~one_file)
         return ~comparer.figures_differ(first, second) & ~apart
 
-    def _gather(
-        self, at: Indices, key: Indices, same: Callable[[Indices, Indices], Flags], *, once: bool = False
-    ) -> None:
+    def _gather(self, at: Indices, key: Indices, same: _Test, once: Flags, delivery: Indices | None = None) -> None:
         """Match the rows that share a figure and a key, each group with its first row and then with the next.
 
-        With `once`, equal rows of one file are separate results that happen to agree.
+        A row stands for only one of a file's rows that are marked `once`: the others happen to agree with it.
         """
+        delivery = self.delivery if delivery is None else delivery
         numbers = group_numbers(self.figure[at], key[at])
         order = np.argsort(numbers, kind="stable")
         at, numbers = at[order], numbers[order]
         while len(at):
             leads = np.concatenate([[True], numbers[1:] != numbers[:-1]])
             first, at, numbers = at[leads][np.cumsum(leads) - 1][~leads], at[~leads], numbers[~leads]
-            found = same(first, at) & (self.delivery[at] != STORED)
-            single = once | self.timed[at]
-            if (single & found).any() and key is not self.seconds:
-                # A date alone stands for one of a file's timed rows at most.
-                found &= ~single | (self.delivery[at] != self.delivery[first]) | (not once)
-                copies = np.flatnonzero(found & single)
-                firsts = np.unique(
-                    group_numbers(first[copies], self.delivery[at[copies]]), return_index=True
-                )[1]
-                found[np.delete(copies, firsts)] = False
+            found = same(first, at) & (delivery[at] != STORED)
+            found &= ~(once[at] & once[first] & (delivery[at] == delivery[first]))
+            if len(copies := np.flatnonzero(found & once[at])):
+                of_file = group_numbers(first[copies], delivery[at[copies]])
+                found[np.delete(copies, np.unique(of_file, return_index=True)[1])] = False
             self.original[at[found]] = first[found]
-            at, numbers = at[~found], numbers[~found]
+            # Stored rows alone have nothing left to match.
+            rest = ~found & any_in_group(numbers, ~found & (delivery[at] != STORED))
+            at, numbers = at[rest], numbers[rest]
 
-    def _gather_undated(self, at: Indices, same: Callable[[Indices, Indices], Flags]) -> None:
+    def _gather_undated(self, at: Indices, same: _Test) -> None:
         """Match results with neither date nor ID, where a file gives an earlier one's series again."""
-        deliveries = list(groups(self.delivery, at))
-        known = deliveries[0]
-        for later in deliveries[1:]:
+        known, *deliveries = groups(self.delivery, at)
+        for later in deliveries:
             spans = _repeated_spans(self.figure[known].tolist(), self.figure[later].tolist())
-            candidates = np.concatenate([known[spans[0]], later[spans[1]]])
-            self._gather(candidates, self.sample.codes, same, once=True)
+            delivery = np.where(self.delivery < self.delivery[later[0]], STORED, self.delivery)
+            self._gather(np.concatenate([known[spans[0]], later[spans[1]]]), self.sample.codes, same, self.undated, delivery)
             known = np.concatenate([known, later[self.original[later] == later]])
 
     def find_corrections(self) -> list[tuple[int, int]]:
@@ -271,13 +268,14 @@ class _Matcher:
 def _repeated_spans(earlier: list[int], later: list[int]) -> tuple[slice, slice]:
     """Return the parts of two series of figures within which the later may repeat the earlier."""
     everything, nothing = slice(None), slice(0)
-    if sorted(earlier) == sorted(later):
+    # 0.1.0 kept one of each figure.
+    if sorted(earlier) == sorted(later) or (len(earlier) >= _MIN_RUN and earlier == list(dict.fromkeys(later))[: len(earlier)]):
         return everything, everything
     skipped = max(0, len(earlier) - _MAX_SEARCHED)
     matcher = difflib.SequenceMatcher(None, earlier[skipped:], later[:_MAX_SEARCHED], autojunk=False)
     start, later_start, size = matcher.find_longest_match()
     if size < min(_MIN_RUN, len(earlier), len(later)):
-        return (everything, everything) if earlier[:_MIN_RUN] == later[:_MIN_RUN] else (nothing, nothing)
+        return nothing, nothing
     if later_start == 0 and skipped + start + size == len(earlier):
         return slice(skipped + start, None), slice(size)
     return everything, everything

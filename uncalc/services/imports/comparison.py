@@ -1,5 +1,7 @@
 """What freshly read results are to the log: new measurements, repeats or corrections."""
 
+import datetime as dt
+
 import numpy as np
 from django.db.models import Q, QuerySet
 
@@ -45,9 +47,9 @@ def compare_with_log(
 
 def _candidates(results: Results, known: dict[str, NameRegister]) -> QuerySet[QCResult]:
     """Return the stored results of these test methods and days, with the other versions of any."""
-    stored = QCResult.objects.filter(
-        Q(repeated=False) | Q(key__in=ResultCorrection.objects.values("old__key"))
-    )
+    corrected = ResultCorrection.objects.values("old__key")
+    versions = Q(key__in=corrected) & ~Q(key__in=corrected.filter(new=None))
+    stored = QCResult.objects.filter(Q(repeated=False) | versions)
     for part in ("analyte", "technology"):
         pks = {known[part].find(name) or 0 for name in getattr(results, part).texts}
         if len(pks) <= bulk.MAX_PARAMETERS // 2:
@@ -103,7 +105,11 @@ class _Matcher:
         versions = group_numbers(pool.more["key"], pool.more["version"])[order]
         kept = order[np.unique(versions, return_index=True)[1]]
         kept = kept[np.argsort(pool.ids[kept])]
-        self.count, self.pks, self.files = len(kept), pool.ids[kept], pool.file[kept]
+        self.count, self.pks = len(kept), pool.ids[kept]
+        self.is_later = np.zeros(self.count, bool)
+        if source.rereads and source.rereads.imported_at:
+            first = source.rereads.imported_at.astimezone(dt.UTC).replace(tzinfo=None)
+            self.is_later = pool.imported[kept] > np.datetime64(first)
         self.keys, self.versions = pool.more["key"].take(kept), pool.more["version"][kept]
         replaced = pool.more["repeated"][kept]
         self.fixed: Flags = replaced | filled(pool.more["judgement"])[kept]
@@ -147,7 +153,7 @@ class _Matcher:
             at, old_at = int(self.position[new]), int(self.position[old])
             is_stored = old < self.count
             # Reading a file again does not make it later than those that followed it.
-            if outcome.known[at] or (is_stored and self._is_later(old)):
+            if outcome.known[at] or (is_stored and self.is_later[old]):
                 continue
             key = self.keys[old] if is_stored else outcome.keys[old_at]
             version = int(self.versions[old] if is_stored else outcome.versions[old_at])
@@ -164,7 +170,3 @@ class _Matcher:
                 outcome.count_as(at, key, declined_version(self.source.pk, number))
                 outcome.repeated[at] = True
             outcome.changes.append(Change(results.at(old), results.at(new), state, old_pk, old_at, at))
-
-    def _is_later(self, row: int) -> bool:
-        first = self.source.rereads
-        return bool(first and self.files[row] > first.files.latest("pk").pk)

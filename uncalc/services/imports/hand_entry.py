@@ -16,7 +16,8 @@ from uncalc.names import clean_text
 from uncalc.quantities import Quantity, QuantityError
 from uncalc.quantities.units import spelling
 from uncalc.readers.dates import read_dates
-from uncalc.readers.log import codes, reasons
+from uncalc.readers.log import reasons
+from uncalc.readers.log.codes import OF_OWN_MATRIX
 from uncalc.readers.log.differences import changes_between
 from uncalc.readers.log.mapping import Mapping as ImportMapping
 from uncalc.readers.log.results import ResultRow
@@ -60,10 +61,14 @@ def as_file(rows: Sequence[Mapping[str, object]], name: str) -> bytes:
 
 
 def enter_results(
-    user: User, rows: Iterable[Mapping[str, object]], *, name: str = "Entered by hand"
+    user: User, rows: Iterable[Mapping[str, object]], *, name: str = "Entered by hand", codes: Mapping[str, str] | None = None
 ) -> Import:
-    """Add rows of typed cells, all or none. The first is row 2 in a problem's place."""
-    mapping = ImportMapping(recoveries="percentages", spike_reference="added", codes={"ICS": "ICS"})
+    """Add rows of typed cells, all or none. The first is row 2 in a problem's place.
+
+    `codes` gives the kind of any type code that is the laboratory's own.
+    """
+    codes = {"ICS": "ICS", **(codes or {})}
+    mapping = ImportMapping.of({"recoveries": "percentages", "spike_reference": "added", "codes": codes})
     with log_transaction():
         source = importing.import_files(user, [(name, as_file(list(rows), name))], mapping)
         importing.refuse_questions(source)
@@ -180,7 +185,7 @@ def _read(row: ResultRow, name: str, text: str, units: str) -> dict[str, Any]:
     found = Quantity.parse(text, units="%" if name == "recovery" else units)
     if found.above_range or found.rejected or (found.non_detect and name in ("reference", "recovery")):
         raise QuantityError("Give a number, or exclude the result.")
-    if name == "parent" and text and row.kind not in codes.OF_OWN_MATRIX:
+    if name == "parent" and text and row.kind not in OF_OWN_MATRIX:
         raise QuantityError("Only a matrix spike or a duplicate has a parent.")
     flag = {"result": "non_detect", "parent": "parent_non_detect"}.get(name)
     return {"reported" if name == "recovery" else name: found.value} | (

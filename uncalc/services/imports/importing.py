@@ -134,7 +134,8 @@ def commit_import(
         source.mapping = reading.mapping.model_dump(mode="json")
         plan.describe()
         source.save()
-        history.record(user, Action("import.committed", "Imported QC results"), source, _changes(source))
+        started = [("Started by", "", source.who)] if source.who != str(user) else []
+        history.record(user, Action("import.committed", "Imported QC results"), source, _changes(source) + started)
         progress(0.97, "Checking the estimates in force")
     return source
 
