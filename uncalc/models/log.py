@@ -81,7 +81,9 @@ class Import(models.Model):
     @property
     def has_earlier_rules(self) -> bool:
         """Whether an earlier release read these files, and they have not been read again."""
-        return self.rules < RULES and not self.rereadings.filter(state=self.State.IMPORTED, rules=RULES).exists()
+        return (
+            self.rules < RULES and not self.rereadings.filter(state=self.State.IMPORTED, rules=RULES).exists()
+        )
 
     @property
     def rows(self) -> int:

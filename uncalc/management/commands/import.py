@@ -23,7 +23,9 @@ class Command(database.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", metavar="FILE", nargs="+")
-        parser.add_argument("--user", metavar="NAME", required=True, help="the account in whose name it is done")
+        parser.add_argument(
+            "--user", metavar="NAME", required=True, help="the account in whose name it is done"
+        )
         parser.add_argument(
             "--corrections",
             choices=list(changes.CHOICES),
@@ -37,7 +39,9 @@ class Command(database.Command):
         if not person or not person.may(Permission.PREPARE):
             raise InputError.at("--user", f"There is no account {user} that may import results.")
         if options["materials"]:
-            raise InputError.at("--materials", "The log uses the materials on the QC materials page. Add them there.")
+            raise InputError.at(
+                "--materials", "The log uses the materials on the QC materials page. Add them there."
+            )
 
         def adjust(saved: Mapping) -> Mapping:
             mapping = mapping_from(options, saved)

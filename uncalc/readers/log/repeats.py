@@ -167,7 +167,9 @@ class _Matcher:
         apart = np.where(others, one_file & self.to_the_hour[second], corrected & ~one_file)
         return ~comparer.figures_differ(first, second) & ~apart
 
-    def _gather(self, at: Indices, key: Indices, same: _Test, once: Flags, delivery: Indices | None = None) -> None:
+    def _gather(
+        self, at: Indices, key: Indices, same: _Test, once: Flags, delivery: Indices | None = None
+    ) -> None:
         """Match the rows that share a figure and a key, each group with its first row and then with the next.
 
         A row stands for only one of a file's rows that are marked `once`: the others happen to agree with it.
@@ -195,7 +197,13 @@ class _Matcher:
         for later in deliveries:
             spans = _repeated_spans(self.figure[known].tolist(), self.figure[later].tolist())
             delivery = np.where(self.delivery < self.delivery[later[0]], STORED, self.delivery)
-            self._gather(np.concatenate([known[spans[0]], later[spans[1]]]), self.sample.codes, same, self.undated, delivery)
+            self._gather(
+                np.concatenate([known[spans[0]], later[spans[1]]]),
+                self.sample.codes,
+                same,
+                self.undated,
+                delivery,
+            )
             known = np.concatenate([known, later[self.original[later] == later]])
 
     def find_corrections(self) -> list[tuple[int, int]]:
@@ -269,7 +277,9 @@ def _repeated_spans(earlier: list[int], later: list[int]) -> tuple[slice, slice]
     """Return the parts of two series of figures within which the later may repeat the earlier."""
     everything, nothing = slice(None), slice(0)
     # 0.1.0 kept one of each figure.
-    if sorted(earlier) == sorted(later) or (len(earlier) >= _MIN_RUN and earlier == list(dict.fromkeys(later))[: len(earlier)]):
+    if sorted(earlier) == sorted(later) or (
+        len(earlier) >= _MIN_RUN and earlier == list(dict.fromkeys(later))[: len(earlier)]
+    ):
         return everything, everything
     skipped = max(0, len(earlier) - _MAX_SEARCHED)
     matcher = difflib.SequenceMatcher(None, earlier[skipped:], later[:_MAX_SEARCHED], autojunk=False)

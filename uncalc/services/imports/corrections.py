@@ -7,12 +7,13 @@ from django.utils import timezone
 
 from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, User
+from uncalc.models.control import CorrectiveAction
 from uncalc.models.history import Action
 from uncalc.models.log import QCResult, ResultCorrection
-from uncalc.names import clean_text
 from uncalc.readers.log.arrays import filled
 from uncalc.readers.log.repeats import Sightings, best_copies, find_matches
 from uncalc.readers.table import Column
+from uncalc.reasons import clean_reason
 from uncalc.services import bulk, history
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.imports import effects, storage
@@ -23,14 +24,7 @@ from uncalc.services.qc_results.corrections import unsettled
 from uncalc.services.qc_results.loading import StoredResults
 
 State = ResultCorrection.State
-MAX_REASON_LENGTH = 1_000
 SETTLED = Action("result.settled", "Chose between two versions of a QC result")
-
-
-def checked_reason(reason: str) -> str:
-    if not (reason := clean_text(reason)) or len(reason) > MAX_REASON_LENGTH:
-        raise InputError.at("reason", f"Give the reason, in {MAX_REASON_LENGTH:,} characters at most.")
-    return reason
 
 
 def settle(user: User, pks: Collection[int], answer: str, reason: str) -> None:
@@ -38,7 +32,7 @@ def settle(user: User, pks: Collection[int], answer: str, reason: str) -> None:
     require(user, Permission.PREPARE)
     if not pks or answer not in STATES:
         raise InputError.at("", "Select at least one result, and choose which version counts.")
-    reason, state = checked_reason(reason), STATES[answer]
+    reason, state = clean_reason(reason, "Give the reason"), STATES[answer]
     with bulk.log_transaction():
         found = [each for batch in bulk.batches(sorted(pks)) for each in unsettled().filter(pk__in=batch)]
         if len(found) < len(set(pks)):
@@ -75,6 +69,7 @@ def _join(old: QCResult, new: QCResult, correction: ResultCorrection, state: str
         declined = state == State.KEPT or version < 0
         renumbered = declined_version(correction.pk + 1_000_000, number) if declined else last + 1 + version
         _versions_of(new).filter(version=version).update(key=old.key, version=renumbered)
+    CorrectiveAction.objects.filter(key=new.key).update(key=old.key)
     return loser.pk, winner.pk
 
 
@@ -100,6 +95,7 @@ def after_merge(user: User, results: QuerySet[QCResult] | None = None) -> int:
         _versions_of(copy).filter(version=copy.version).update(
             key=keys[kept], version=versions[kept], repeated=True
         )
+        CorrectiveAction.objects.filter(key=copy.key).update(key=keys[kept])
         heirs[copy.pk] = int(pks[kept])
     replaced: effects.Heirs = dict(heirs)
     storage.carry_exclusions(replaced)

@@ -8,6 +8,7 @@ from uncalc.models.history import Action
 from uncalc.models.log import QCResult
 from uncalc.services import bulk, follow_ups, history
 from uncalc.services.catalogue.registers import NameRegister, load_registers
+from uncalc.services.control import summaries
 from uncalc.services.drafts_from_log import sync
 from uncalc.services.estimates.detail import entry_of
 from uncalc.services.imports.field_changes import FieldChanges, ResultGroup, stored_groups
@@ -48,6 +49,7 @@ def follow(user: User, fields: FieldChanges, heirs: Heirs, reason: str) -> None:
     if heirs:
         _follow_in_drafts(user, heirs, reason)
     fields.apply(user, reason)
+    summaries.after_change({fields.known["technology"].find(g.technology) or 0 for g in fields.touched})
     follow_ups.schedule(watch.after_change, analytes)
 
 

@@ -23,12 +23,12 @@ from uncalc.readers.log.mapping import Mapping as ImportMapping
 from uncalc.readers.log.results import ResultRow
 from uncalc.readers.log.rules import with_recoveries
 from uncalc.readers.table import Column
+from uncalc.reasons import clean_reason
 from uncalc.services import history
 from uncalc.services.bulk import log_transaction
 from uncalc.services.catalogue import registers
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.imports import effects, importing, storage
-from uncalc.services.imports.corrections import checked_reason
 from uncalc.services.permissions import require
 from uncalc.services.qc_results.loading import StoredResults
 
@@ -61,7 +61,11 @@ def as_file(rows: Sequence[Mapping[str, object]], name: str) -> bytes:
 
 
 def enter_results(
-    user: User, rows: Iterable[Mapping[str, object]], *, name: str = "Entered by hand", codes: Mapping[str, str] | None = None
+    user: User,
+    rows: Iterable[Mapping[str, object]],
+    *,
+    name: str = "Entered by hand",
+    codes: Mapping[str, str] | None = None,
 ) -> Import:
     """Add rows of typed cells, all or none. The first is row 2 in a problem's place.
 
@@ -83,7 +87,7 @@ def correct_result(user: User, pk: int, changes: Mapping[str, str], reason: str)
     A problem's place is the key in `changes`, which may be any of CORRECTABLE.
     """
     require(user, Permission.PREPARE)
-    reason = checked_reason(reason)
+    reason = clean_reason(reason, "Give the reason")
     with log_transaction():
         old = get_object_or_404(QCResult, pk=pk)
         if old.repeated:

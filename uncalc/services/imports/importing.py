@@ -135,7 +135,9 @@ def commit_import(
         plan.describe()
         source.save()
         started = [("Started by", "", source.who)] if source.who != str(user) else []
-        history.record(user, Action("import.committed", "Imported QC results"), source, _changes(source) + started)
+        history.record(
+            user, Action("import.committed", "Imported QC results"), source, _changes(source) + started
+        )
         progress(0.97, "Checking the estimates in force")
     return source
 

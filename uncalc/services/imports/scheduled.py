@@ -65,12 +65,16 @@ def _new_files(given: Iterable[File], receipt: Receipt) -> list[File]:
     for name, data in given:
         copies = ImportFile.objects.filter(sha256=hashlib.sha256(data).hexdigest()).select_related("source")
         by_state = {file.source.state: file for file in copies.defer("source__account").order_by("-pk")}
-        if not (earlier := next((by_state[s] for s in ("imported", "preview", "undone") if s in by_state), None)):
+        if not (
+            earlier := next((by_state[s] for s in ("imported", "preview", "undone") if s in by_state), None)
+        ):
             files.append((name, data))
         elif earlier.source.state == Import.State.PREVIEW:
             receipt.waiting += [earlier.source] * (earlier.source not in receipt.waiting)
         elif earlier.source.state == Import.State.UNDONE:
-            receipt.skipped.append(f"{name} was undone, as {str(earlier.source).lower()}. Upload it to add it again.")
+            receipt.skipped.append(
+                f"{name} was undone, as {str(earlier.source).lower()}. Upload it to add it again."
+            )
         else:
             receipt.skipped.append(f"{name} is in the log already, as {str(earlier.source).lower()}.")
             # A delivery's file of samples gives no results, and a new file of results may need it.

@@ -12,7 +12,7 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.history import Action
 from uncalc.models.log import RULES, Import, QCResult, ResultCorrection
-from uncalc.names import clean_text
+from uncalc.reasons import clean_reason
 from uncalc.services import bulk, history
 from uncalc.services.catalogue import registers
 from uncalc.services.conflicts import ConflictError
@@ -31,8 +31,7 @@ def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> 
     Drafts follow.
     """
     require(user, Permission.PREPARE)
-    if not (reason := clean_text(reason)):
-        raise InputError.at("", "Say why the import is undone.")
+    reason = clean_reason(reason, "Say why the import is undone")
     with bulk.log_transaction():
         source = get_object_or_404(Import.objects.select_for_update(), pk=pk)
         if source.state != Import.State.IMPORTED:

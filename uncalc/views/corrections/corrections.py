@@ -23,7 +23,9 @@ def unsettled(request: Request) -> HttpResponse:
     chosen = [int(pk) for pk in request.POST.getlist("correction") if pk.isdecimal() and len(pk) < 18]
     if request.method == "POST":
         try:
-            corrections.settle(request.user, chosen, request.POST.get("answer", ""), request.POST.get("reason", ""))
+            corrections.settle(
+                request.user, chosen, request.POST.get("answer", ""), request.POST.get("reason", "")
+            )
             messages.success(request, f"{len(chosen)} settled. Any drafts that hold them have followed.")
             return redirect("log-corrections")
         except InputError as error:
