@@ -1,13 +1,15 @@
 """The preview's controls. There can be thousands, so the page sends only those that were changed."""
 
+import re
 from collections.abc import Iterator
 from collections.abc import Mapping as Sent
 from typing import Any, NamedTuple
 
 from uncalc.names import clean_text, name_key
-from uncalc.readers.log.codes import KIND_NAMES
+from uncalc.readers.layouts.layout import Layout, own_layout, with_layout
+from uncalc.readers.log.codes import CLEAN_MATRICES, KIND_NAMES, code_key
 from uncalc.readers.log.headings import ROLES
-from uncalc.readers.log.mapping import FieldDuplicate, Mapping
+from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
 from uncalc.services.imports.summary import ImportSummary, TableGroup
 
@@ -42,7 +44,22 @@ _SETTINGS: dict[str, tuple[str, Choices]] = {
         [("", "Stop the import"), ("yes", "Leave them out")],
     ),
 }
-_PAIR: Choices = [("", "Not a pair"), ("FDS", "Field split (FDS)"), ("CLS", "Co-located (CLS)")]
+_TOPICS = {"spike_reference": "A matrix spike's true value", "corrections": "Corrected results"}
+_ONE_ANSWER = {
+    "spike_reference": {"added": "Is the amount added", "total": "Includes the sample's own content"},
+    "corrections": {
+        "replace": "Replace those in the log",
+        "keep": "Are left out",
+        "both": "Count as further results",
+    },
+}
+_MAX_NAMES_ASKED = 8
+_PAIR: Choices = [
+    ("", "Not a pair"),
+    ("FDS", "Field split (FDS)"),
+    ("CLS", "Co-located (CLS)"),
+    ("lab_duplicate", "Laboratory duplicate"),
+]
 _SURROGATE: Choices = [("", "Left out"), ("MIS", "Stands for matrix spikes")]
 
 
@@ -91,6 +108,55 @@ class MappingForm:
         self.settings = [
             MappingControl(key, label, values[key] or "", choices)
             for key, (label, choices) in _SETTINGS.items()
+        ]
+        self.questions = [(each, self._control_for(n, each)) for n, each in enumerate(account.questions)]
+        asked = {control.name for _, control in self.questions if control}
+        self.unnamed = [
+            (part, c) for part, controls in self.names.items() for c in controls if _needs_a_name(part, c)
+        ]
+        self.unnamed = self.unnamed[:_MAX_NAMES_ASKED]
+        self.asked = asked | {control.name for _, control in self.unnamed}
+        """The controls that stand with the questions, and so not in their usual place."""
+        self.answers = self._answers()
+
+    def _control_for(self, number: int, question: ImportQuestion) -> MappingControl | None:
+        """Return the control that answers a question. Its subject is the question."""
+        if question.topic in _SETTINGS:
+            return next(control for control in self.settings if control.name == question.topic)
+        if question.topic == "codes":
+            key = code_key(question.subject)
+            if listed := next((c for c in self.codes if not c.value and code_key(c.label) == key), None):
+                return listed
+        if not question.choices or question.topic not in {*Mapping.model_fields, *Layout.model_fields}:
+            return None
+        choices = [("", "Choose…"), *question.choices.items()]
+        label = question.subject if question.topic in ("codes", "qualifiers") else question.message
+        return MappingControl(f"answer-{number}", label, "", choices, subject=question)
+
+    def _answers(self) -> list[MappingControl]:
+        """Return controls for the answers that no other control shows, so that they can be taken back."""
+        shown = {code_key(control.label) for control in self.codes}
+        given: list[tuple[str, str, str]] = [
+            ("codes", c, KIND_NAMES[k]) for c, k in self.mapping.codes.items() if code_key(c) not in shown
+        ]
+        given += [
+            ("qualifiers", flag, answer.replace("_", " ").capitalize())
+            for flag, answer in self.mapping.qualifiers.items()
+        ]
+        given += [
+            (topic, "", label[answer])
+            for topic, label in _ONE_ANSWER.items()
+            if (answer := getattr(self.mapping, topic))
+        ]
+        return [
+            MappingControl(
+                f"given-{n}",
+                subject or _TOPICS[topic],
+                "kept",
+                [("kept", answer), ("", "Ask again")],
+                subject=(topic, subject),
+            )
+            for n, (topic, subject, answer) in enumerate(given[:MAX_LISTED])
         ]
 
     def _columns(self, number: int, layout: TableGroup) -> tuple[list[MappingControl], list[MappingControl]]:
@@ -143,7 +209,36 @@ class MappingForm:
             new["surrogates"] = [each for each in new["surrogates"] if each != chosen] + [chosen] * bool(kind)
         for control, value in changes(self.settings):
             new[control.name] = bool(value) if control.name == "leave_out_unreadable" else value or None
+        for control, _ in changes(self.answers):
+            topic, subject = control.subject
+            new[topic] = (
+                {key: value for key, value in new[topic].items() if key != subject} if subject else None
+            )
+        for control, answer in changes([c for _, c in self.questions if c and c.name.startswith("answer-")]):
+            self._answer(new, control.subject, answer)
         return Mapping.of(new)
+
+    def _answer(self, new: dict[str, Any], question: ImportQuestion, answer: str) -> None:
+        if question.topic in Mapping.model_fields:
+            before = new[question.topic]
+            new[question.topic] = before | {question.subject: answer} if isinstance(before, dict) else answer
+            return
+        shape = next(group.shape for group in self.account.layouts if group.signature == question.subject)
+        assert shape
+        layouts = Mapping.of(new).layout
+        own = own_layout(layouts, shape.signature, shape.headings)
+        setattr(own, question.topic, [answer[:300]] if question.topic == "sheets" else answer == "true")
+        new["layout"] = [layout.model_dump() for layout in with_layout(layouts, own)]
+
+
+def _needs_a_name(part: str, control: MappingControl) -> bool:
+    """Return whether a name is missing or is only a code, and would make a title such as "Benzene in 1"."""
+    name, stored = control.subject
+    if control.value or control.detail == "merged":
+        return False
+    if part == "matrix":
+        return not (name and re.search(r"[^\W\d]{3}", stored)) and name_key(stored) not in CLEAN_MATRICES
+    return not name if part == "technology" else not re.search(r"[^\W\d]", stored)
 
 
 def _merged(merges: dict[str, str], name: str, to: str) -> dict[str, str]:

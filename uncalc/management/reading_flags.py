@@ -33,10 +33,10 @@ def add_reading_flags(parser: ArgumentParser) -> None:
 
 def mapping_from(options: dict[str, Any], saved: Mapping | None = None) -> Mapping:
     """Return the mapping that the flags give. They override `--layout`, which overrides what was saved."""
-    parts = (saved or Mapping()).model_dump(exclude_defaults=True)
+    mapping = saved or Mapping()
     if options["layout"]:
         given = read_layout_file(read_file(options["layout"]), options["layout"])
-        _update(parts, given.model_dump(exclude_defaults=True))
+        mapping = mapping.overridden(given)
     for_every_table = Layout.model_construct(
         sheets=options["sheet"],
         values=dict(options["fill"] or []),
@@ -51,8 +51,7 @@ def mapping_from(options: dict[str, Any], saved: Mapping | None = None) -> Mappi
         "date_order": options["date_order"],
         "leave_out_unreadable": options["skip_unreadable"],
     }
-    _update(parts, {key: value for key, value in flags.items() if value})
-    return Mapping.of(parts)
+    return mapping.overridden(Mapping.of({key: value for key, value in flags.items() if value}))
 
 
 def material_tables(options: dict[str, Any]) -> list[Table]:
@@ -64,14 +63,6 @@ def material_tables(options: dict[str, Any]) -> list[Table]:
 def named_files(files: Iterable[str]) -> Iterator[tuple[str, bytes]]:
     """Yield each file's name for messages, and its bytes."""
     return (("standard input" if file == "-" else file, read_file(file)) for file in files)
-
-
-def _update(parts: dict[str, Any], more: dict[str, Any]) -> None:
-    for key, value in more.items():
-        if isinstance(value, dict):
-            parts[key] = parts.get(key, {}) | value
-        else:
-            parts[key] = parts.get(key, []) + value if isinstance(value, list) else value
 
 
 def _code(text: str) -> tuple[str, str]:

@@ -26,7 +26,7 @@ const isChanged = (control) =>
 
 // A mapping can have thousands of controls, more than the server takes in one form.
 for (const form of document.querySelectorAll("[data-changes-only]")) {
-  const controls = [...form.querySelectorAll("select, input:not([type=hidden])")];
+  const controls = [...form.querySelectorAll("select, input:not([type=hidden], [form])")];
   const importing = form.querySelector("[value=import]");
   const blocked = importing.disabled;
   form.addEventListener("formdata", ({ formData }) => {

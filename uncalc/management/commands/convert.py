@@ -8,19 +8,21 @@ from typing import Any
 
 from uncalc.errors import InputError, Problem
 from uncalc.management import base
-from uncalc.management.reading_flags import add_reading_flags, mapping_from, named_files
+from uncalc.management.reading_flags import add_reading_flags, mapping_from, material_tables, named_files
 from uncalc.readers.files import read_tables
 from uncalc.readers.layouts.account import reading_account
 from uncalc.readers.layouts.export import layout_file
 from uncalc.readers.log import template
 from uncalc.readers.log.log import Log
+from uncalc.readers.log.materials import materials_in
 from uncalc.readers.log.pipeline import read_log
+from uncalc.readers.log.reasons import NO_TRUE_VALUE
 from uncalc.readers.table import Table
 from uncalc.reports.tabular import escape_formula
 
 HEADINGS = (
     *template.HEADINGS,
-    *("material", "batch", "instrument", "qualifier", "quantitation_limit", "recovery_low", "recovery_high"),
+    *template.OPTIONAL_HEADINGS,
     *("non_detect", "left_out"),
 )
 
@@ -43,16 +45,18 @@ class Command(base.Command):
             raise InputError.at("--save-layout", f"{save_layout} is one of the files to be read.")
         mapping = mapping_from(options)
         tables, problems = _tables(files)
-        log = read_log(tables, mapping)
+        log = read_log(tables, mapping, materials_in(material_tables(options)))
         as_written = _dates_stay_open(log)
         blocking = [q for q in log.questions if q.blocking and not (as_written and q.topic == "date_order")]
         problems += [Problem(q.place, f"{q.message} {q.how_to_answer}") for q in blocking] + log.problems
         if problems:
             raise InputError(problems)
+        account = list(reading_account(log))
+        if not len(log.results) and (log.questions or not all(source.plain for source in log.sources)):
+            raise InputError(Problem("", line) for line in [*account, "No QC results were found."])
         writer = csv.writer(self.stdout, lineterminator="\n")
         writer.writerow(HEADINGS)
         writer.writerows(_rows(log, as_written))
-        account = list(reading_account(log))
         if as_written:
             account.append("The dates are printed with day and month in the file's own order.")
         self.stderr.write("\n".join(account), style_func=str)
@@ -87,6 +91,8 @@ def _rows(log: Log, as_written: bool) -> Iterator[list[str]]:
             "date": _moment(record.analysed, as_written),
             "parent": "ND" if record.parent_non_detect else record.parent,
             "non_detect": "true" * record.non_detect,
+            # A standard with no true value still gives a chart and a precision.
+            "left_out": "" if record.left_out == NO_TRUE_VALUE and record.kind != "MIS" else record.left_out,
         }
         yield [_text(cells.get(heading)) for heading in HEADINGS]
 

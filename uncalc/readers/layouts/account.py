@@ -7,25 +7,37 @@ from collections.abc import Iterator, Sequence
 
 from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.log.log import Log
+from uncalc.readers.log.mapping import ImportQuestion
 from uncalc.readers.table import quoted
 
 _MAX_COLUMNS_NAMED = 12
 
 
 def reading_account(log: Log) -> Iterator[str]:
-    """Yield how the files were reshaped, what became of their rows, and what is still open."""
-    yield from reshaping_account(log.sources)
+    """Yield what became of the rows, how the files were reshaped, and what is still open."""
     counts = log.counts
     yield (
         f"{counts.rows} rows: {counts.used} used, {counts.repeated} repeated, "
         f"{counts.left_out} left out, {counts.not_qc} not QC."
     )
-    for verb, tallies in (("Left out, as", log.reasons()), ("Note:", log.notes())):
+    yield from reshaping_account(log.sources)
+    for verb, tallies in (
+        ("Left out, as", log.reasons()),
+        ("Check:", log.warnings()),
+        ("Note:", log.notes()),
+    ):
         for tally in tallies:
             yield f"{verb} {tally.text}: {tally.rows}, first at {tally.places[0]}."
-    for question in log.questions:
+    for question in open_questions(log):
         yield f"{question.place}: {question.message} {question.how_to_answer}".strip()
     yield from log.remarks
+
+
+def open_questions(log: Log) -> list[ImportQuestion]:
+    """Return the log's questions, less those about recurring samples that are known QC materials."""
+    about_samples = [q for source in log.sources for q in source.questions if q.topic == "codes"]
+    known = set(log.as_read.sample_name.texts) if about_samples else set()
+    return [q for q in log.questions if not (q.subject in known and q in about_samples)]
 
 
 def reshaping_account(sources: Sequence[HeadedTable]) -> Iterator[str]:

@@ -24,7 +24,9 @@ def layout_file(mapping: Mapping, shapes: Iterable[Layout] = ()) -> bytes:
     found = [
         Layout(signature=shape.signature, headings=shape.headings, across=shape.across) for shape in known
     ]
-    mapping = mapping.model_copy(update={"layout": [*found, *mapping.layout]})
+    mapping = mapping.model_copy(
+        update={"layout": [*found, *(layout.for_next_files() for layout in mapping.layout)]}
+    )
     parts = mapping.model_dump(mode="json", include=_PARTS | _NAMES, exclude_defaults=True)
     return json.dumps({FORMAT_KEY: FORMAT, **parts}, indent=2).encode() + b"\n"
 

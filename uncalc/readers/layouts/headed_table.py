@@ -34,6 +34,17 @@ class Origin(NamedTuple):
     """-1 for what is in no column of this table."""
 
 
+class FileColumn(NamedTuple):
+    heading: str
+    """The heading that its cells are under, once the table is reshaped."""
+    name: str = ""
+    """The analyte or sample that is named over it."""
+    turned: bool = False
+    """Whether its cells became rows."""
+    file_heading: str = ""
+    """The heading that it would have if they did not."""
+
+
 @dataclass(eq=False)
 class HeadedTable:
     """Rows of one result each, under their headings."""
@@ -77,8 +88,10 @@ class HeadedTable:
     """The units that a stack of headings gives the figures under each heading."""
     derived: set[str] = field(default_factory=set)
     """The headings of columns that were worked out from others, once roles were given."""
-    consulted: set[str] = field(default_factory=set)
-    """The headings that have no role, but were read to work those out."""
+    consulted: dict[str, str] = field(default_factory=dict)
+    """For a role whose column was worked out, the heading of the file's own column that went into it."""
+    file_columns: list[FileColumn] = field(default_factory=list, repr=False)
+    """What became of each of the table's own columns."""
     dropped: list[str] = field(default_factory=list)
     """The headings of the table's columns that reshaping passed over."""
 
@@ -107,9 +120,14 @@ class HeadedTable:
         return [r[0] for r in _NEEDED if self.skipped or not any(role in self.roles for role in r)]
 
     @property
+    def column_roles(self) -> dict[str, str]:
+        """The heading of the file's own column for each role that has one."""
+        return {role: h for role, h in self.roles.items() if h not in self.derived} | self.consulted
+
+    @property
     def unread(self) -> list[str]:
         """The headings of the columns that hold something and were not read."""
-        used = {*self.roles.values(), *self.derived, *self.consulted}
+        used = {*self.roles.values(), *self.derived, *self.consulted.values()}
         pairs = zip(self.headings, self.columns, strict=True)
         return [
             heading for heading, column in pairs if heading not in used and any(column.texts)
@@ -145,7 +163,8 @@ class HeadedTable:
         if (heading := self.roles.get(role, "")) in self.derived:
             self.columns[self.headings.index(heading)] = column
             return
-        self.consulted.add(heading)
+        if heading:
+            self.consulted[role] = heading
         origin = self.origin(heading) if heading else origin
         self.roles[role] = self.append(f"{heading or ROLES[role].label}, as read", column, origin)
         self.derived.add(self.roles[role])

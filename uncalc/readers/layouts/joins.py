@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from uncalc.errors import Problem
-from uncalc.readers.layouts.headed_table import HeadedTable, signature_of
+from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.log import equis
 from uncalc.readers.names import squeezed
 from uncalc.readers.table import Column, quoted
@@ -21,7 +21,6 @@ def join_equis(results: HeadedTable, sources: list[HeadedTable]) -> None:
         )
         results.problems.append(Problem(results.table.place(), message))
     _join(results, sample_files, "sys_sample_code", list(equis.FROM_SAMPLES))
-    results.signature = signature_of(results.headings)
 
 
 def join_samples(results: HeadedTable, sources: list[HeadedTable]) -> bool:

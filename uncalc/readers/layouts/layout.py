@@ -51,6 +51,12 @@ class Layout(Document):
     def changes_shape(self) -> bool:
         return bool(self.skip or self.first_column or self.across) or self.heading_row is not None
 
+    def for_next_files(self) -> Layout:
+        """Return it without what holds for one file only."""
+        return self.model_copy(
+            update={"values": {k: v for k, v in self.values.items() if k not in ("date", "batch")}}
+        )
+
     def fits(self, signature: str, headings: list[str]) -> bool:
         """Return whether this is for such a table. A few analytes or columns more or fewer do not matter."""
         own, other = (set(map(name_key, each)) for each in (self.headings, headings))
@@ -70,3 +76,19 @@ def layout_for(layouts: list[Layout], signature: str, headings: list[str]) -> La
             for key, value in layout.model_dump(exclude_defaults=True).items():
                 parts[key] = parts.get(key, {}) | value if isinstance(value, dict) else value
     return Layout(**parts)
+
+
+def own_layout(layouts: list[Layout], signature: str, headings: list[str]) -> Layout:
+    """Return what has been said of a table, as one layout that recognises it."""
+    return layout_for(layouts, signature, headings).model_copy(
+        update={"signature": signature, "headings": headings}
+    )
+
+
+def with_layout(layouts: list[Layout], own: Layout) -> list[Layout]:
+    """Return the layouts, with this one in place of those that were for its table."""
+    others = [e for e in layouts if not ((e.signature or e.headings) and e.fits(own.signature, own.headings))]
+    for index, other in enumerate(others):
+        if own.sheets and set(own.sheets) & set(other.sheets or ()):
+            others[index] = other.model_copy(update={"sheets": None})
+    return [*others, own]

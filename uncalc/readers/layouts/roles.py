@@ -44,17 +44,17 @@ def assign_roles(source: HeadedTable, chosen: Chosen) -> None:
     """Give each role the column that a person chose, or else the one whose heading fits best."""
     by_key = {name_key(heading): heading for heading in source.headings}
     for role, heading in chosen.items():
-        if role not in ROLES or (heading and name_key(heading) not in by_key):
-            message = (
-                f"The mapping gives {quoted(heading or '')} as {quoted(role)}; one of them does not exist."
-            )
-            source.problems.append(Problem(source.table.place(), message))
-        elif heading:
+        if heading:
             source.roles[role] = by_key[name_key(heading)]
         else:
             source.roles.pop(role, None)
     _by_headings(source, chosen, roles_of)
-    source.plain = not source.lacks and source.header is not None
+    # What a person chooses does not alter this, or the other columns would change their roles meanwhile.
+    offered = {role for heading in source.headings for role in roles_of(heading)}
+    by_choice = chosen.keys() & {"analyte", "qc_type", "result"} - offered
+    source.plain = (
+        not source.lacks and not by_choice and (source.header is not None or source.part is not None)
+    )
     if not source.plain:
         _by_headings(source, chosen, loose_roles)
         _pairs_and_spikes(source, chosen)

@@ -187,7 +187,9 @@ def _offer_recurring(source: HeadedTable, names: Column, ordinary: Flags) -> Non
             name, place = names.texts[code], source.place(int(np.argmax(names.codes == code)), "sample_name")
             message = f"The sample {quoted(name)} was analysed {most[code]:,} times. Is it a QC material?"
             source.questions.append(ImportQuestion("codes", place, message, name, dict(choices.items())))
-    if source.questions and "qc_type" not in source.roles:
+    if (
+        source.questions or (source.shape.across == "analytes" and any(names.texts))
+    ) and "qc_type" not in source.roles:
         source.derive("qc_type", "Sample")
 
 

@@ -147,5 +147,5 @@ def take_titles(source: HeadedTable, titles: list[Title]) -> None:
             origin = Origin(np.where(rows[nearest] < 0, source.rows, rows[nearest]), columns[nearest])
             source.derive(role, column, origin=origin)
             where = "the worksheet's name" if rows[nearest].max() < 0 else "above the results"
-            examples = ", ".join(map(quoted, texts[:3])) + ", …" * (len(texts) > 3)
+            examples = ", ".join(map(quoted, texts[:3])) + " and others" * (len(texts) > 3)
             source.steps.append(f"{ROLES[role].label}, from {where}: {examples}.")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from uncalc.errors import InputError
+from uncalc.errors import InputError, Problem
 from uncalc.names import name_key
 from uncalc.readers.layouts import joins
 from uncalc.readers.layouts.headed_table import OWN_LAYOUT as OWN_LAYOUT
 from uncalc.readers.layouts.headed_table import HeadedTable as HeadedTable
-from uncalc.readers.layouts.reshape import fill_in, reshaped
-from uncalc.readers.layouts.roles import assign_roles
+from uncalc.readers.layouts.reshape import reshaped
+from uncalc.readers.layouts.roles import Chosen, assign_roles
+from uncalc.readers.layouts.steps import fill_in
 from uncalc.readers.layouts.worksheets import choose_worksheets
 from uncalc.readers.log.headings import LOOKED_FOR, ROLES
 from uncalc.readers.log.mapping import ANY_TABLE, ImportQuestion, Mapping
@@ -22,24 +23,18 @@ def find_headed_tables(tables: Sequence[Table], mapping: Mapping | None = None) 
     """Return every block of every table, reshaped by its layout. Those that `lack` nothing can be read."""
     mapping = mapping or Mapping()
     found = [each for table in tables for each in reshaped(table, mapping)]
-    sources = [source for source, _, _ in found]
-    _check_flags(sources, mapping)
-    for source, chosen, _ in found:
+    sources = [source for source, _ in found]
+    for source in sources:
         if source.part == "results":
             joins.join_equis(source, sources)
-            chosen |= mapping.columns.get(source.signature, {})
-            keys = set(map(name_key, source.headings))
-            chosen |= {
-                r: h for r, h in mapping.columns.get(ANY_TABLE, {}).items() if name_key(h or "") in keys
-            }
         if source.part not in ("samples", "batches"):
-            assign_roles(source, chosen)
-    for source, chosen, _ in found:
+            assign_roles(source, _chosen_columns(source, mapping))
+    for source in sources:
         if joins.join_samples(source, sources):
-            source.problems = [p for p in source.problems if not p.message.startswith("The mapping gives")]
-            assign_roles(source, chosen)
-    for source, chosen, titles in found:
-        fill_in(source, chosen, titles, mapping)
+            assign_roles(source, _chosen_columns(source, mapping))
+    _check_names(sources, mapping)
+    for source, titles in found:
+        fill_in(source, _chosen_columns(source, mapping), titles, mapping)
     files: dict[str, list[HeadedTable]] = {}
     for source in sources:
         files.setdefault(source.table.file, []).append(source)
@@ -51,10 +46,41 @@ def find_headed_tables(tables: Sequence[Table], mapping: Mapping | None = None) 
     return sources
 
 
-def _check_flags(sources: list[HeadedTable], mapping: Mapping) -> None:
+def _chosen_columns(source: HeadedTable, mapping: Mapping) -> Chosen:
+    """Return the columns that a person chose, of those that this table has."""
+    keys = set(map(name_key, source.headings))
+    choices = (
+        source.shape.columns,
+        mapping.columns.get(source.signature, {}),
+        mapping.columns.get(ANY_TABLE, {}),
+    )
+    return {
+        role: h
+        for each in choices
+        for role, h in each.items()
+        if role in ROLES and (not h or name_key(h) in keys)
+    }
+
+
+def _check_names(sources: list[HeadedTable], mapping: Mapping) -> None:
+    """Report a role, a column or a worksheet that a person named and that does not exist."""
+    for source in sources:
+        keys = set(map(name_key, source.headings))
+        fitted = (
+            {}
+            if source.part or sum(s.table.file == source.table.file for s in sources[:50]) > 1
+            else source.shape.columns
+        )
+        for role, heading in (fitted | mapping.columns.get(source.signature, {})).items():
+            if role not in ROLES or (heading and name_key(heading) not in keys):
+                message = (
+                    f"The mapping gives {quoted(heading or '')} as {quoted(role)}; one of them does not "
+                    f"exist."
+                )
+                source.problems.append(Problem(source.table.place(), message))
     headings = {name_key(heading) for source in sources for heading in source.headings}
     for heading in mapping.columns.get(ANY_TABLE, {}).values():
-        if sources and heading and name_key(heading) not in headings and not any(s.part for s in sources):
+        if sources and heading and name_key(heading) not in headings:
             raise InputError.at("--column", f"No file has a column headed {quoted(heading)}.")
     sheets = {name_key(source.table.sheet) for source in sources} | {"*"}
     for layout in mapping.layout:

@@ -73,6 +73,16 @@ class Mapping(Document):
                 for each in error.errors()
             ) from None
 
+    def overridden(self, other: Mapping) -> Mapping:
+        """Return this mapping with another's choices on top."""
+        parts = self.model_dump(exclude_defaults=True)
+        for key, value in other.model_dump(exclude_defaults=True).items():
+            if isinstance(value, dict):
+                parts[key] = parts.get(key, {}) | value
+            else:
+                parts[key] = parts.get(key, []) + value if isinstance(value, list) else value
+        return Mapping.of(parts)
+
 
 @dataclass(frozen=True)
 class ImportQuestion:

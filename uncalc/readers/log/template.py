@@ -9,6 +9,10 @@ HEADINGS = (
     *("analyte", "matrix", "technology", "qc_type", "date"),
     *("result", "reference", "parent", "units", "sample_id", "recovery"),
 )
+OPTIONAL_HEADINGS = (
+    *("material", "lot", "batch", "instrument", "qualifier", "quantitation_limit"),
+    *("recovery_low", "recovery_high"),
+)
 _EXAMPLE_ROWS = (
     ("Reagent water", "ICS", "09:00", "0.506", "0.5", "", "CCV-0305"),
     ("Reagent water", "ICV", "09:05", "0.494", "0.5", "", "ICV-0305"),
@@ -23,9 +27,10 @@ _EXAMPLE_ROWS = (
 def template_csv() -> bytes:
     """Return the headings with made-up rows to overwrite. The byte-order mark makes Excel read µ rightly."""
     writer = csv.writer(text := io.StringIO())
-    writer.writerow(HEADINGS)
+    writer.writerow(HEADINGS + OPTIONAL_HEADINGS)
     for matrix, code, time, *figures, sample in _EXAMPLE_ROWS:
         writer.writerow(
-            ["Example analyte", matrix, "ICP", code, f"2024-03-05 {time}", *figures, "mg/L", sample, ""]
+            ["Example analyte", matrix, "ICP", code, f"2024-03-05 {time}", *figures, "mg/L", sample]
+            + [""] * (1 + len(OPTIONAL_HEADINGS))
         )
     return text.getvalue().encode("utf-8-sig")

@@ -3,15 +3,19 @@
 import hashlib
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
 from typing import IO
 
 from uncalc.errors import InputError, Problem
 from uncalc.models.log import FilePart, Import, ImportFile
 from uncalc.names import clean_text
 from uncalc.readers.files import check_size, read_tables
+from uncalc.readers.layouts.trial import top_of
 from uncalc.readers.table import Table
 
 _PART_BYTES = 4 * 1024**2
+_MAX_BYTES_BESIDE = 1_000_000
 
 
 def store_file(source: Import, name: str, stream: IO[bytes]) -> None:
@@ -50,3 +54,25 @@ def tables_of(source: Import) -> tuple[list[Table], list[Problem]]:
         except InputError as error:
             problems += error.problems
     return tables, problems
+
+
+def tops_of(file: ImportFile) -> list[tuple[Table, int]]:
+    """Return the top of each of a file's tables, with its whole height. Raises InputError."""
+    return _tops(file.pk, file.sha256, file.name)
+
+
+@lru_cache(maxsize=4)
+def _tops(pk: int, sha256: str, name: str) -> list[tuple[Table, int]]:
+    """The guided page asks again at every choice. The hash keeps the cache true after a restore."""
+    data = b"".join(parts_of(ImportFile.objects.get(pk=pk)))
+    return [(top_of(table), table.height) for table in read_tables(data, name)]
+
+
+def tables_beside(file: ImportFile) -> list[Table]:
+    """Return the tables of the import's other small files, which may hold this one's samples."""
+    tables, left = [], _MAX_BYTES_BESIDE
+    for other in file.source.files.exclude(pk=file.pk).order_by("size")[:4]:
+        if (left := left - other.size) > 0:
+            with suppress(InputError):
+                tables += read_tables(b"".join(parts_of(other)), other.name)
+    return tables

@@ -1,5 +1,6 @@
 """What became of a set of files' rows: shown as the preview, and kept with the import."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,18 @@ from pydantic import BaseModel, ConfigDict
 
 from uncalc.errors import InputError, Problem
 from uncalc.names import Names, name_key
-from uncalc.readers.log.codes import code_key
+from uncalc.readers.layouts.account import open_questions, steps_of, unread_columns
+from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.layout import Layout
+from uncalc.readers.log.arrays import among, filled
+from uncalc.readers.log.codes import KNOWN_CONTENT, code_key
 from uncalc.readers.log.log import Log, RowCount
 from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping, Surrogate
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Column, shortened
 
 _MAX_CODES = 200
+_MAX_UNKNOWN_CODES = 2_000
 _EXAMPLES = 3
 
 
@@ -32,6 +38,13 @@ class TableGroup(SummaryPart):
     """Each heading, with a few of its cells."""
     roles: dict[str, str]
     has_results: bool
+    steps: list[str] = []
+    """How they were reshaped."""
+    unread: list[str] = []
+    file: str = ""
+    sheet: str = ""
+    """With `file`, where the first of them is."""
+    shape: Layout | None = None
 
 
 class ImportSummary(SummaryPart):
@@ -48,12 +61,20 @@ class ImportSummary(SummaryPart):
     codes: list[tuple[str, int, str | None]]
     """Each type code less any running number, its rows, and its kind unless that is in question."""
     kinds: dict[str, int]
+    """The results that are used, by kind."""
     period: tuple[str, str] | None
     names: dict[str, list[tuple[str, str, int]]]
     """For analytes, matrices and technologies: each name as read, as it will be stored, and its results."""
     new_fields: list[Names]
     field_duplicates: list[FieldDuplicate]
     surrogates: list[Surrogate]
+    materials: list[str] = []
+    """The QC materials that the new results name, and that the laboratory does not have yet."""
+
+    @property
+    def is_reshaped(self) -> bool:
+        """Whether a row of a file may hold several results."""
+        return any(group.shape and group.shape.across in ("analytes", "samples") for group in self.layouts)
 
     @property
     def is_ready(self) -> bool:
@@ -70,18 +91,26 @@ def summarise_import(log: Log, new: Results, problems: list[Problem], **more: An
         counts=log.counts,
         problems=InputError(problems).messages,
         unreadable_cells=any(", row " in problem.place for problem in log.problems),
-        questions=log.questions,
+        questions=open_questions(log),
         remarks=log.remarks,
         layouts=_layouts(log),
         reasons=log.reasons(),
         notes=log.notes(),
         codes=_codes(log),
-        kinds=count_texts(new.kind),
+        kinds=count_texts(new.kind.take(~filled(new.left_out))),
+        materials=_new_materials(new),
         period=(str(dated.min()), str(dated.max())) if len(dated) else None,
         field_duplicates=log.field_duplicates,
         surrogates=log.surrogates,
         **more,
     )
+
+
+def _new_materials(new: Results) -> list[str]:
+    unmatched = among(new.kind, *KNOWN_CONTENT) & (new.material_id == 0)
+    waiting = unmatched & np.isnan(new.recovery) & np.isnan(new.reference) & ~among(new.kind, "MIS")
+    names = new.material.replaced(waiting & ~filled(new.material), new.code).take(unmatched)
+    return sorted(set(names.texts) - {""})[:_MAX_CODES]
 
 
 def _codes(log: Log) -> list[tuple[str, int, str | None]]:
@@ -91,7 +120,9 @@ def _codes(log: Log) -> list[tuple[str, int, str | None]]:
             (code_key(tally.text), kind), (tally.text.rstrip("0123456789 -_#"), 0, kind)
         )
         found[code_key(tally.text), kind] = (code or tally.text, rows + tally.rows, kind)
-    return sorted(found.values(), key=lambda each: (each[2] is not None, -each[1]))[:_MAX_CODES]
+    listed = sorted(found.values(), key=lambda each: (each[2] is not None, -each[1]))
+    unknown = sum(kind is None for _, _, kind in listed)
+    return listed[: min(unknown, _MAX_UNKNOWN_CODES) + _MAX_CODES]
 
 
 def count_texts(column: Column) -> dict[str, int]:
@@ -124,21 +155,32 @@ def names_in(read: Results, stored: Results, mapping: Mapping) -> dict[str, list
 
 
 def _layouts(log: Log) -> list[TableGroup]:
-    layouts: dict[str, TableGroup] = {}
+    alike: dict[tuple[str, bool], list[HeadedTable]] = {}
     for source in log.sources:
-        if source.signature not in layouts:
-            layouts[source.signature] = TableGroup(
-                signature=source.signature,
-                name=source.layout,
-                tables=[],
-                examples={
-                    heading: [shortened(text, 24) for text in column.texts[: _EXAMPLES + 1] if text][
-                        :_EXAMPLES
-                    ]
-                    for heading, column in zip(source.headings, source.columns, strict=True)
-                },
-                roles=source.roles,
-                has_results=source.part not in ("samples", "batches"),
-            )
-        layouts[source.signature].tables.append((source.table.place(), len(source.rows)))
-    return list(layouts.values())
+        alike.setdefault((source.signature, bool(source.skipped)), []).append(source)
+    return [_table_group(sources) for sources in alike.values()]
+
+
+def _table_group(sources: list[HeadedTable]) -> TableGroup:
+    readable = [source for source in sources if not source.lacks]
+    first = (readable or sources)[0]
+    rows: Counter[str] = Counter()
+    for source in readable or sources:
+        rows[source.table.place()] += len(source.rows)
+    return TableGroup(
+        signature=first.signature,
+        name=first.layout,
+        tables=list(rows.items()),
+        examples={
+            heading: [shortened(text, 24) for text in column.texts[: _EXAMPLES + 1] if text][:_EXAMPLES]
+            for heading, column in zip(first.headings, first.columns, strict=True)
+            if heading not in first.derived
+        },
+        roles=first.column_roles,
+        has_results=first.part not in ("samples", "batches") and not first.skipped,
+        steps=steps_of(readable),
+        unread=unread_columns(readable),
+        file=first.table.file,
+        sheet=first.table.sheet,
+        shape=first.shape,
+    )

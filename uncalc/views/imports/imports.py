@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
@@ -21,6 +22,7 @@ from uncalc.reports.tabular import CSV_TYPE
 from uncalc.services.catalogue.fields import known_names
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.imports import files, importing
+from uncalc.services.imports.summary import ImportSummary, TableGroup
 from uncalc.services.jobs import start
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download
@@ -61,20 +63,48 @@ def one_import(request: Request, pk: int) -> HttpResponse:
     standing = start.job_status(source.job) if source.job else None
     # The job may have ended since the import was read.
     source.refresh_from_db(
-        fields=["state", "account", "mapping", "imported_at", "used", "repeated", "left_out", "not_qc"]
+        fields=[
+            "state",
+            "account",
+            "changes",
+            "mapping",
+            "imported_at",
+            "used",
+            "repeated",
+            "left_out",
+            "not_qc",
+        ]
     )
     account = importing.summary_of(source)
     context: dict[str, Any] = {"source": source, "job": source.job, "standing": standing, "account": account}
     if account:
+        form, guides = MappingForm(account, Mapping.of(source.mapping)), _guides(source, account)
         context |= {
             "kinds": [(kind_name(kind), count) for kind, count in account.kinds.items()],
             "new_fields": account.new_fields[:MAX_LISTED],
-            "asked": {question.topic for question in account.questions},
-            "form": MappingForm(account, Mapping.of(source.mapping)),
+            "guides": guides,
+            "form": form,
+            "layouts": [(*each, url) for each, (_, url) in zip(form.layouts, guides, strict=True)],
             "known_names": known_names(),
         }
     editing = account and source.state == Import.State.PREVIEW and not (standing and standing.is_open)
     return render(request, "imports/preview.html" if editing else "imports/import.html", context)
+
+
+def _guides(source: Import, account: ImportSummary) -> list[tuple[TableGroup, str]]:
+    """Return each kind of table, with the address of the guided page for the first of them."""
+    pks = dict(source.files.values_list("name", "pk"))
+    return [
+        (
+            group,
+            reverse(
+                "import-layout", args=[pks[group.file]], query={"sheet": group.sheet} if group.sheet else None
+            )
+            if group.file in pks
+            else "",
+        )
+        for group in account.layouts
+    ]
 
 
 def _act(request: Request, source: Import) -> HttpResponse:

@@ -1,0 +1,191 @@
+"""The steps that follow reshaping: what has no column of its own is worked out from what does."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from uncalc.errors import Problem
+from uncalc.readers.layouts import neighbours, roles, sample_names
+from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.titles import Title, take_titles
+from uncalc.readers.layouts.vocabulary import SUMMARY
+from uncalc.readers.log import codes
+from uncalc.readers.log.headings import ROLES, heading_units, roles_of
+from uncalc.readers.log.mapping import ImportQuestion, Mapping
+from uncalc.readers.names import squeezed
+from uncalc.readers.table import quoted
+
+_UNITS_OF = {
+    "result": "units",
+    "reference": "reference_units",
+    "spike": "spike_units",
+    "parent": "parent_units",
+    "quantitation_limit": "quantitation_units",
+}
+_OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "Overflow"}
+
+
+def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapping: Mapping) -> None:
+    """Work out what has no column of its own, from headings, titles, names and neighbouring rows."""
+    layout = source.shape
+    if source.part in ("samples", "batches") or source.skipped:
+        return
+    for figure, role in _UNITS_OF.items():
+        if (given := source.heading_units.get(source.roles.get(figure, ""))) and any(given.texts):
+            source.derive(role, given, None if role in source.roles else given.each(bool))
+    if not source.plain and (units := heading_units(source.roles.get("result", ""))):
+        source.derive("units", units)
+    take_titles(
+        source, [title for title in titles if title.role not in chosen and title.role not in layout.values]
+    )
+    if not source.plain:
+        sample_names.choose_name_column(source, chosen)
+        neighbours.take_certified_rows(source)
+    if layout.types_in_names is not False and (
+        not source.plain or source.instrument_run or layout.types_in_names
+    ):
+        sample_names.take_types(source, mapping.codes, source.instrument_run)
+    if source.header is None and layout.across == "nothing" and not source.part and "result" not in chosen:
+        roles.choose_unheaded_result(source)
+    _take_values(source)
+    _read_yes_or_no(source)
+    _read_own_marks(source)
+    _read_overloads(source)
+    if "qc_type" not in source.roles:
+        return
+    if not source.plain:
+        _pass_over_summaries(source)
+    _set_usual_kinds(source)
+    answered = codes.chosen_kinds(mapping.codes)
+    kind = source.column("qc_type").map(
+        lambda code: (
+            answered(code)
+            or source.usual_kinds.get(codes.code_key(code))
+            or codes.kind_of(code)
+            or ("" if code else "sample")
+        )
+    )
+    if layout.true_values_in_names is not False and (
+        not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"})
+    ):
+        sample_names.take_true_values(source, kind, trusted=bool(layout.true_values_in_names))
+    neighbours.take_recoveries(source, kind)
+    neighbours.take_paired_results(source, kind)
+    neighbours.take_parents_above(source, kind)
+    if not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"}):
+        sample_names.take_materials(source, kind)
+
+
+def _take_values(source: HeadedTable) -> None:
+    for role, text in source.shape.values.items():
+        if role not in ROLES:
+            source.problems.append(
+                Problem(
+                    source.table.place(), f"The layout gives a value for {quoted(role)}, which is no role."
+                )
+            )
+        elif text:
+            source.derive(role, text)
+            source.steps.append(f"{ROLES[role].label}, wherever the file gives none: {quoted(text)}.")
+    if source.usual_type:
+        code, where = source.usual_type
+        where = where & ~source.column("qc_type").each(lambda text: text and text != "Sample")
+        if where.any():
+            source.derive("qc_type", code, where)
+            source.steps.append(
+                f"With no type of their own, rows were read as {quoted(code)}, from their columns."
+            )
+
+
+def _read_yes_or_no(source: HeadedTable) -> None:
+    """Put a column headed Dissolved or Filtered into words, where it says yes or no.
+
+    Elsewhere TRUE is a T that a spreadsheet has rewritten, and means total.
+    """
+    heading = source.roles.get("fraction", "")
+    if squeezed(heading) not in ("dissolved", "filtered", "fieldfiltered"):
+        return
+    cells = source.column("fraction").map(squeezed)
+    given, answer = set(cells.texts) - {""}, source.shape.true_is_dissolved
+    if given == {"true"} and answer is None and squeezed(heading) != "dissolved":
+        message = f"{quoted(heading)} holds only TRUE. Are these results dissolved, or is TRUE a T for total?"
+        choices = {"true": "Dissolved", "false": "Total"}
+        flags = "--true-means dissolved or --true-means total"
+        source.questions.append(
+            ImportQuestion(
+                "true_is_dissolved",
+                source.place(0, "fraction"),
+                message,
+                source.signature,
+                choices,
+                flags=flags,
+            )
+        )
+    elif (
+        ("false" in given and given.isdisjoint({"d", "dissolved"}))
+        or given == {"0", "1"}
+        or (answer and "true" in given)
+    ):
+        words = {
+            "true": "dissolved",
+            "t": "dissolved",
+            "1": "dissolved",
+            "false": "total",
+            "f": "total",
+            "0": "total",
+        }
+        source.derive(
+            "fraction", cells.map(lambda text: words.get(text, text)), cells.each(words.__contains__)
+        )
+        source.steps.append(f"{quoted(heading)} was read as yes or no.")
+
+
+def _read_own_marks(source: HeadedTable) -> None:
+    """Read a column that says which results are non-detects, as `uncalc convert` writes one."""
+    for heading in source.unread:
+        if (
+            squeezed(heading) in ("nondetect", "isnondetect", "censored", "belowdetection")
+            and heading in source.headings
+        ):
+            marked = source.under(heading).each(lambda text: text and squeezed(text) not in codes.NO - {"nd"})
+            source.derive("detected", "no", marked, source.origin(heading))
+            source.consulted.setdefault("detected", heading)
+
+
+def _read_overloads(source: HeadedTable) -> None:
+    """Read the marks that an instrument prints for a saturated detector as above the range."""
+    if source.instrument_run and (marks := _OVERLOADS.intersection(source.column("result").texts)):
+        source.derive("result", "AQL", source.column("result").each(marks.__contains__))
+        source.steps.append(f"A result of {quoted(min(marks))} was read as above the range.")
+
+
+def _pass_over_summaries(source: HeadedTable) -> None:
+    """Keep a mean or a standard deviation below the results from being read as one of them."""
+    codes_too = {source.roles.get(role) for role in ("matrix", "fraction")} | {
+        h for h in source.headings if "qc_type" in roles_of(h)
+    }
+    summary, looking = np.zeros(len(source.rows), bool), np.ones(len(source.rows), bool)
+    own = [
+        (at, h)
+        for h in source.headings
+        if isinstance(at := source.origin(h).column, int) and at >= 0 and h not in source.derived
+    ]
+    for _, heading in sorted(own)[:4]:
+        if heading not in codes_too:
+            summary |= looking & source.under(heading).each(
+                lambda text: len(text) < 30 and SUMMARY.fullmatch(text)
+            )
+        looking &= ~source.under(heading).each(bool)
+    source.derive("qc_type", "Summary", summary)
+
+
+def _set_usual_kinds(source: HeadedTable) -> None:
+    """Settle vague codes by the sort of table that they are in. Elsewhere a person is asked."""
+    if "recovery" not in source.roles or "parent" in source.roles:
+        source.usual_kinds |= dict.fromkeys(codes.SPIKES, "MIS")
+    if source.instrument_run:
+        source.usual_kinds |= {"qc": "ICS", "standard": "ignore", "std": "ignore", "analyte": "sample"}
+        if "qc" in map(squeezed, source.column("qc_type").texts):
+            source.steps.append(
+                'In this instrument\'s report, "QC" is read as a calibration check unless you say otherwise.'
+            )
