@@ -41,6 +41,12 @@ class Watch(models.Model):
     evidence = models.FloatField(default=1, help_text="How many times likelier they are under a change.")
     mark = models.CharField(max_length=10, blank=True, help_text="clear, possible, or empty.")
     statement = models.TextField(blank=True)
+    failed_back_test = models.TextField(
+        blank=True, db_default="", help_text="A sentence, if its interval held too seldom for later results."
+    )
+    changed_data = models.TextField(
+        blank=True, db_default="", help_text="A sentence, if results behind it were since excluded or corrected."
+    )
 
     def __str__(self) -> str:
         return self.statement

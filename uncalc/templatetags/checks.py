@@ -15,7 +15,12 @@ register = template.Library()
 
 
 def _context(checks: Checks | None, chart_address: Any) -> dict[str, Any]:
-    charts = {name: back_test_chart(trial.test) for name, trial in (checks.trials if checks else {}).items()}
+    """Return what `checks/body.html` needs. Later kinds after the first are charted only if they fail."""
+    charts = {
+        name: back_test_chart(trial.test)
+        for at, (name, trial) in enumerate((checks.trials if checks else {}).items())
+        if (not at or name == "left-out" or trial.test.verdict == "undercovers") and any(trial.test.true)
+    }
     return {"checks": checks, "charts": charts, "chart_address": chart_address}
 
 

@@ -20,6 +20,7 @@ LABELS = {
     "corrected": "bias-corrected interval",
     "predicted": "predicted interval",
     "bias_inclusive": "bias-inclusive interval",
+    "difference": "uncertainty of a difference",
 }
 RISK = 0.01
 # The band's upper end is under the stated confidence just when the one-sided test at RISK fails.
@@ -65,6 +66,10 @@ class BackTest(Document):
         return self.intervals[self.figure]
 
     @property
+    def undetected(self) -> int:
+        return self.measured.count(None)
+
+    @property
     def verdict(self) -> Verdict:
         return self.reported.verdict
 
@@ -102,7 +107,7 @@ def count_coverage(
         measured=_finite(measured),
         true=true.tolist(),
         intervals={
-            name: _coverage(LABELS[name], (true_of or {}).get(name, true), *ends, confidence)
+            name: _coverage(name, (true_of or {}).get(name, true), *ends, confidence)
             for name, ends in bounds.items()
         },
         figure=reported,
@@ -121,8 +126,9 @@ def binomial_p_value(held: int, n: int, confidence: float) -> float:
     return float(bdtr(held, n, confidence / 100)) if n else 1.0
 
 
-def _coverage(label: str, true: Floats, lows: Floats, highs: Floats, confidence: float) -> Coverage:
-    outcomes = holds(true, lows, highs)
+def _coverage(name: str, true: Floats, lows: Floats, highs: Floats, confidence: float) -> Coverage:
+    label, outcomes = LABELS[name], holds(true, lows, highs)
+    what = "the other result of the pair" if name == "difference" else "the true value"
     held, n = int(outcomes.sum()), len(outcomes)
     (low, high), p_value = binomial_band(held, n), binomial_p_value(held, n, confidence)
     verdict: Verdict = "undercovers" if p_value < RISK else "holds" if n >= MIN_TO_TELL else "too_few"
@@ -137,7 +143,7 @@ def _coverage(label: str, true: Floats, lows: Floats, highs: Floats, confidence:
         # The band's end is shown with the digits that put it on its own side of the stated confidence.
         places = next((d for d in range(1, 6) if (float(fixed(high, d)) < confidence) == (p_value < RISK)), 1)
         statement = (
-            f"The {label} held the true value for {held:,} of {n:,} result{'' if n == 1 else 's'}: "
+            f"The {label} held {what} for {held:,} of {n:,} result{'' if n == 1 else 's'}: "
             f"{fixed(100 * held / n)} %, with a {plain(BAND)} % confidence band of {fixed(low, places)} to "
             f"{fixed(high, places)} %. {meaning}"
         )

@@ -13,6 +13,7 @@ from uncalc.metrology.checks.comparison import SeriesStatistics, f_test, welch_t
 from uncalc.metrology.checks.coverage import RISK, BackTest, Floats, binomial_p_value, holds
 from uncalc.metrology.checks.evidence import evidence
 from uncalc.metrology.documents import Document
+from uncalc.metrology.qc_series import counted
 from uncalc.metrology.rounding import percent, plain
 from uncalc.metrology.statistics import student_t
 
@@ -38,7 +39,9 @@ class FieldWatch(Document):
     statement: str
 
 
-def watch(estimate: SeriesStatistics, later: Sequence[float], confidence: float = 95) -> FieldWatch:
+def watch(
+    estimate: SeriesStatistics, later: Sequence[float], confidence: float = 95, noun: str = "spike"
+) -> FieldWatch:
     """Test one field's later spikes for a change.
 
     `estimate` summarises the percent deviations behind it; `later` is all since, oldest first.
@@ -51,18 +54,35 @@ def watch(estimate: SeriesStatistics, later: Sequence[float], confidence: float 
     strength, since = evidence(estimate, spikes)
     if strength < THRESHOLD:
         statement = (
-            f"No change is evident in the {_spikes(len(spikes))} since the estimate."
+            f"No change is evident in the {counted(len(spikes), noun)} since the estimate."
             if len(spikes)
-            else "There are no spikes since the estimate."
+            else f"There are no {noun}s since the estimate."
         )
         return FieldWatch(n=len(spikes), evidence=strength, statement=statement)
-    findings, statement = _explained(estimate, spikes[since:], confidence, whole=not since)
+    findings, statement = _explained(estimate, spikes[since:], confidence, noun, whole=not since)
     furthest = int(np.abs(spikes - estimate.mean).argmax())
     if len(spikes) > 1 and evidence(estimate, np.delete(spikes, furthest))[0] <= 1:
         statement += (
-            f" This rests on one spike, recovered at {percent(100 + spikes[furthest])} %; check it first."
+            f" This rests on one {noun}, recovered at {percent(100 + spikes[furthest])} %; check it first."
         )
     return FieldWatch(n=len(spikes), evidence=strength, findings=findings, since=since, statement=statement)
+
+
+def combined(kinds: Sequence[FieldWatch]) -> FieldWatch:
+    """Return one finding from those on each kind of later result, of which the most telling comes first.
+
+    A weighted mean of evidence is still evidence, so more kinds raise no more false marks. The first kind has
+    half of the weight.
+    """
+    if len(kinds) < 2:
+        return kinds[0] if kinds else FieldWatch(n=0, evidence=1, statement="")
+    first, *others = kinds
+    strength = (first.evidence + sum(each.evidence for each in others) / len(others)) / 2
+    n, marked = sum(each.n for each in kinds), [each for each in kinds if each.findings]
+    if strength < THRESHOLD:
+        return FieldWatch(n=n, evidence=strength, statement=" ".join(each.statement for each in kinds))
+    findings = list(dict.fromkeys(finding for each in marked for finding in each.findings))
+    return FieldWatch(n=n, evidence=strength, findings=findings, statement=" ".join(e.statement for e in marked))
 
 
 def marks(fields: Mapping[Key, FieldWatch]) -> dict[Key, Mark]:
@@ -89,12 +109,8 @@ def _strongest_first(marked: Mapping[Key, float]) -> list[Key]:
     return sorted(marked, key=lambda key: -marked[key])
 
 
-def _spikes(n: int) -> str:
-    return f"{n:,} spike{'' if n == 1 else 's'}"
-
-
 def _explained(
-    estimate: SeriesStatistics, spikes: Floats, confidence: float, whole: bool
+    estimate: SeriesStatistics, spikes: Floats, confidence: float, noun: str, whole: bool
 ) -> tuple[list[Finding], str]:
     """Return which of precision and bias moved, and whether the estimate's prediction limits still hold."""
     n = len(spikes)
@@ -115,7 +131,7 @@ def _explained(
         clauses.append(
             f"the mean recovery is {percent(100 + recent.mean)} %, against {percent(100 + estimate.mean)} %"
         )
-    which = f"the {_spikes(n)} since" if whole else f"the last {_spikes(n)}"
+    which = f"the {counted(n, noun)} since" if whole else f"the last {counted(n, noun)}"
     statement = f"In {which}, {', and '.join(clauses)} in the estimate."
 
     reach = student_t(confidence, estimate.n - 1) * estimate.sd * math.sqrt(1 + 1 / estimate.n)
@@ -132,8 +148,8 @@ def _explained(
     return findings, statement
 
 
-def watch_coverage(test: BackTest) -> FieldWatch:
-    """Watch a field whose estimate rests on no single series, by how often its interval missed later results.
+def watch_coverage(test: BackTest, noun: str = "result") -> FieldWatch:
+    """Watch one kind of later result by how often the estimate's interval missed.
 
     The evidence is the likelihood ratio of a share of misses half-way and a fifth of the way to 100 %
     against the stated share. If that is right, its chance of ever reaching E is at most 1/E.
@@ -145,9 +161,10 @@ def watch_coverage(test: BackTest) -> FieldWatch:
     ]
     strength = sum(math.exp(min(log, 690)) for log in logs) / len(logs)
     if strength < THRESHOLD:
-        return FieldWatch(n=test.n, evidence=strength, statement=test.statement)
+        statement = f"Its interval held for {held:,} of the {counted(test.n, noun)} since."
+        return FieldWatch(n=test.n, evidence=strength, statement=statement)
     statement = (
-        f"It no longer holds: its {plain(test.confidence)} % interval missed the true value of "
-        f"{test.n - held:,} of the {test.n:,} results since."
+        f"It no longer holds: its {plain(test.confidence)} % interval missed "
+        f"{test.n - held:,} of the {counted(test.n, noun)} since."
     )
     return FieldWatch(n=test.n, evidence=strength, findings=["no_longer_holds"], statement=statement)

@@ -1,32 +1,37 @@
 """Marking the estimates in force that later results contradict."""
 
-from collections.abc import Collection, Iterator
-from datetime import date
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
 
+import numpy as np
 from django.db import transaction
-from django.db.models import prefetch_related_objects
 
 from uncalc.errors import InputError
-from uncalc.metrology.checks.comparison import SeriesStatistics
-from uncalc.metrology.checks.watch import FieldWatch, clear_among, watch, watch_coverage
+from uncalc.metrology.checks.coverage import BackTest
+from uncalc.metrology.checks.watch import FieldWatch, clear_among, combined, watch, watch_coverage
+from uncalc.metrology.evaluation import Evaluation
+from uncalc.metrology.qc_series import counted
+from uncalc.metrology.rounding import plain
+from uncalc.metrology.wording import listed
 from uncalc.models.changes import Watch
 from uncalc.models.estimates import Estimate
 from uncalc.reports.presentation import get_presentation
-from uncalc.services import locks
+from uncalc.services import follow_ups, locks
 from uncalc.services.bulk import batches
 from uncalc.services.estimates import records
 from uncalc.services.estimates.detail import entry_of
-from uncalc.services.monitoring import later_results
-from uncalc.services.monitoring.back_tests import later_back_test
-from uncalc.services.qc_results.series import ResultSeries, results_of_each
+from uncalc.services.monitoring.back_tests import later_back_tests, statistics_of, untested
+from uncalc.services.monitoring.later_results import KINDS, LaterResults, ResultStates, later_results
+from uncalc.services.qc_results.result_set import QCResultSet
 
 _FIELDS_AT_ONCE = 400
-_FOUND = ("tested", "evidence", "mark", "statement")
+_FOUND = ("data_end", "tested", "evidence", "mark", "statement", "failed_back_test", "changed_data")
 
 
 def after_change(analytes: Collection[int] | None = None) -> None:
-    """Refresh once the transaction commits. A fault in that is logged, and leaves the change as it is."""
-    transaction.on_commit(lambda: refresh(analytes), robust=True)
+    """Refresh once the transaction commits. If that fails or is cut short, the worker does it again."""
+    follow_ups.schedule(refresh, None if analytes is None else sorted(map(int, analytes)))
 
 
 def refresh(analytes: Collection[int] | None = None) -> None:
@@ -35,11 +40,11 @@ def refresh(analytes: Collection[int] | None = None) -> None:
     Whether a mark is clear depends on all the other fields, so any mark may change.
     """
     with locks.held("watch"):
-        in_force = Estimate.objects.in_force()
+        in_force, changed = Estimate.objects.in_force(None), set(analytes or ())
         due = [
             pk
             for pk, analyte, looked_at in in_force.values_list("pk", "field__analyte", "watch")
-            if analytes is None or analyte in analytes or not looked_at
+            if analytes is None or analyte in changed or not looked_at
         ]
         fresh = [row for pks in batches(due, _FIELDS_AT_ONCE) for row in _rows(pks)]
         with transaction.atomic():
@@ -55,36 +60,47 @@ def refresh(analytes: Collection[int] | None = None) -> None:
 
 
 def _rows(pks: list[int]) -> Iterator[Watch]:
-    estimates = list(Estimate.objects.filter(pk__in=pks).select_related("record", "field"))
-    ends = dict(Watch.objects.filter(pk__in=pks).values_list("estimate", "data_end"))
-    prefetch_related_objects([each for each in estimates if each.pk not in ends], "series")
-    log = {kind: results_of_each((each.field for each in estimates), kind) for kind in later_results.KINDS}
+    estimates = list(
+        Estimate.objects.filter(pk__in=pks).select_related("record", "field").prefetch_related("series")
+    )
+    result_set = QCResultSet([estimate.field for estimate in estimates])
+    states = ResultStates(result_set)
     for estimate in estimates:
-        end = ends.get(estimate.pk) or later_results.data_end(estimate, entry_of(estimate))
-        held = {kind: each[estimate.field_id] for kind, each in log.items() if estimate.field_id in each}
-        found = _watch(estimate, held, end) or FieldWatch(n=0, evidence=1, statement="")
-        yield Watch(
-            estimate=estimate,
-            data_end=end,
-            tested=found.n > 0,
-            evidence=found.evidence,
-            mark="possible" if found.findings else "",
-            statement=found.statement,
-        )
+        entry = entry_of(estimate)
+        later = later_results(result_set, estimate, entry)
+        row = Watch(estimate=estimate, data_end=later.end, changed_data=states.changes_to(entry))
+        if later.series:
+            evaluation = records.evaluation_of(estimate)
+            tests = later_back_tests(evaluation, later)
+            found = combined([_watch(evaluation, kind, later, test) for kind, test in tests.items()])
+            row.tested, row.evidence = found.n > 0, found.evidence
+            row.mark = "possible" if found.findings else ""
+            row.statement, row.failed_back_test = found.statement or untested(later, tests), _failed(tests)
+        yield row
 
 
-def _watch(estimate: Estimate, held: dict[str, ResultSeries], end: date) -> FieldWatch | None:
-    since = {kind: later_results.later(series, estimate, end) for kind, series in held.items()}
-    if not any(chosen.any() for chosen in since.values()):
-        return None
-    evaluation = records.evaluation_of(estimate)
-    if not (kind := later_results.kind_to_test(evaluation, held)):
-        return None
-    try:
-        if spikes := get_presentation(estimate.method).spikes(evaluation):
-            behind = SeriesStatistics(spikes.scatter.n, spikes.scatter.sd, spikes.scatter.bias or 0)
-            return watch(behind, held[kind].deviations[since[kind]].tolist(), evaluation.output.confidence)
-        return watch_coverage(later_back_test(evaluation, held[kind], since[kind]))
-    except InputError as error:
-        # One field's impossible figures must not leave all the others unwatched.
-        return FieldWatch(n=0, evidence=1, statement=str(error))
+def _watch(evaluation: Evaluation[Any, Any], kind: str, later: LaterResults, test: BackTest) -> FieldWatch:
+    """Watch the series that an estimate rests on for any change, and the others for too many misses."""
+    deviations = later.series[kind].deviations
+    spikes = get_presentation(evaluation.method.name).spikes(evaluation)
+    found = watch_coverage(test, KINDS[kind])
+    if spikes and spikes.kind == kind:
+        # A spike that was not detected recovered nothing.
+        recovered = np.nan_to_num(deviations, nan=-100).tolist()
+        with suppress(InputError):
+            found = watch(statistics_of(spikes.scatter), recovered, evaluation.output.confidence, KINDS[kind])
+    if kind != "blank" and (failed := int(np.isnan(deviations).sum())):
+        found.statement += f" {failed:,} of them {'was' if failed == 1 else 'were'} not detected at all."
+    return found
+
+
+def _failed(tests: Mapping[str, BackTest]) -> str:
+    clauses = [
+        f"{test.reported.held:,} of {counted(test.n, f'later {KINDS[kind]}')}"
+        for kind, test in tests.items()
+        if test.verdict == "undercovers"
+    ]
+    if not clauses:
+        return ""
+    confidence = plain(next(iter(tests.values())).confidence)
+    return f"This estimate fails its back-test: at a stated {confidence} %, it held for only {listed(clauses)}."
