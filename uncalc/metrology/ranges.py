@@ -8,7 +8,7 @@ from itertools import pairwise
 from uncalc.errors import InputError
 from uncalc.metrology.documents import Notice, note
 from uncalc.metrology.documents import Range as Range
-from uncalc.metrology.rounding import plain
+from uncalc.metrology.rounding import plain, with_units
 
 MAX_RANGES = 20
 
@@ -45,7 +45,7 @@ def outside_ranges(ranges: Sequence[Range], value: float, units: str | None = No
     covered = "; ".join(each.describe(units) for each in ranges)
     return OutsideRangesError.at(
         "result",
-        f"{plain(value)} is outside the ranges that have an estimate ({covered}), so no uncertainty can be "
+        f"{with_units(plain(value), units)} is outside the ranges that have an estimate ({covered}), so no uncertainty can be "
         "stated for it. Test the sample at another dilution, or add data for its range.",
     )
 

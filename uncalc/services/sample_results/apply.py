@@ -1,80 +1,38 @@
 """Samples' results against the estimates in force. Nothing is stored."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Any, Literal, NamedTuple
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
-from uncalc.errors import InputError
-from uncalc.metrology.documents import AppliedResult, Rule
-from uncalc.metrology.evaluation import Evaluation, apply
+from uncalc.metrology.documents import Notice, warning
+from uncalc.metrology.evaluation import estimate_warnings
 from uncalc.models.accounts import Permission, User
-from uncalc.models.estimates import Estimate
+from uncalc.models.estimates import Estimate, Kind
 from uncalc.models.log import SavedMapping
 from uncalc.names import name_key
-from uncalc.readers import units
+from uncalc.readers.layouts.analytes import element_name
+from uncalc.readers.samples import Sample as Sample
 from uncalc.services.catalogue import registers
 from uncalc.services.estimates import records
+from uncalc.services.monitoring.doubts import doubts_about, failed_at_approval
 from uncalc.services.permissions import require
+from uncalc.services.sample_results.outcomes import AppliedSample, EstimateInForce, apply_estimate, read
 from uncalc.services.scope.annual_review import AnnualReview
 
-SampleStatus = Literal[
-    "applied", "non_detect", "below_quantitation_limit", "no_estimate", "wrong_units", "not_applied"
-]
-STATUSES: dict[SampleStatus, str] = {
-    "applied": "Applied",
-    "non_detect": "Not detected",
-    "below_quantitation_limit": "Below the quantitation limit",
-    "no_estimate": "No estimate in force",
-    "wrong_units": "Units do not fit",
-    "not_applied": "Not applied",
-}
+_SEVERAL = "Several technologies have an estimate for it. Name the technology."
 _MERGES = {"analyte": "analytes", "matrix": "matrices", "technology": "technologies"}
+# Matrices of which a litre weighs a kilogram, so that ppm is mg/L. EQuIS's codes for waters start with W.
+_WATER = re.compile(r"(?i)(?!.*(?:sea|salt|brine|saline|marine|sludge|sediment))(?:.*(?:water|aqueous|effluent)|w[a-z]?$)")
 
 
-class Sample(NamedTuple):
-    """A sample's result.
-
-    Limits are in the result's units. The technology may be left out where only one would fit.
-    """
-
-    analyte: str
-    matrix: str
-    technology: str = ""
-    result: float | None = None
-    units: str = ""
-    non_detect: bool = False
-    quantitation_limit: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    rule: Rule = "simple"
-    dilution_factor: float | None = None
-    """For a colony count: what the count was multiplied by, to give this result."""
-
-
-@dataclass(frozen=True)
-class AppliedSample:
-    """What the estimate in force gives one sample's result.
-
-    There are figures only where the status is `applied`.
-    """
-
-    status: SampleStatus
-    remark: str = ""
-    estimate: Estimate | None = None
-    """The one in force, with its `number` and its `record`."""
-    applied: AppliedResult | None = None
-    confidence: float | None = None
-    coverage_factor: float | None = None
-
-
-def apply_all(user: User, samples: Iterable[Sample]) -> Iterator[AppliedSample]:
+def apply_all(user: User, samples: Iterable[Sample], *, with_sampling: bool = False) -> Iterator[AppliedSample]:
     """Yield an outcome for each sample, in order.
 
     A sample that can be given no figure does not stop the rest.
     """
-    return map(Applier(user).apply, samples)
+    return map(Applier(user, with_sampling=with_sampling).apply, samples)
 
 
 class Applier:
@@ -83,21 +41,22 @@ class Applier:
     Names are matched as an import matches them, former names and saved merges included.
     """
 
-    def __init__(self, user: User) -> None:
+    def __init__(self, user: User, *, with_sampling: bool = False) -> None:
         require(user, Permission.READ)
-        self._known = registers.load_registers()
+        self._with_sampling, self._known = with_sampling, registers.load_registers()
+        estimates = list(records.all_in_force(None if with_sampling else Kind.ANALYTICAL).select_related("field"))
         self._in_force: dict[tuple[int | None, int | None], list[Estimate]] = defaultdict(list)
-        for estimate in records.all_in_force().select_related("field"):
+        for estimate in estimates:
             self._in_force[estimate.field.analyte_id, estimate.field.matrix_id].append(estimate)
         self._merges: dict[tuple[str, str], set[str]] = defaultdict(set)
         for mapping in SavedMapping.objects.values_list("mapping", flat=True):
             for part, key in _MERGES.items():
                 for name, merged in mapping.get(key, {}).items():
                     self._merges[part, name_key(name)].add(merged)
-        self._review = AnnualReview(user)
+        self._review, self._doubts = AnnualReview(user), doubts_about(estimates)
         self._beyond_doubt = self._review.beyond_doubt()
-        self._opened: dict[int, tuple[Evaluation[Any, Any], list[str]]] = {}
         self._fitting = lru_cache(maxsize=None)(self._find)
+        self._opened = lru_cache(maxsize=None)(self._open)
         self.apply = lru_cache(maxsize=10_000)(self._apply)
 
     def _named(self, part: str, name: str) -> int | None:
@@ -108,80 +67,54 @@ class Applier:
         merged = self._merges.get((part, name_key(name)), set()) if name.strip() else set()
         return self._known[part].find(next(iter(merged)) if len(merged) == 1 else name)
 
+    @cached_property
+    def _by_element(self) -> dict[str, list[int]]:
+        """The analytes, by their names with any element's symbol written out."""
+        found = defaultdict(list)
+        for pk, name in self._known["analyte"].names.items():
+            found[_written_out(name)].append(pk)
+        return found
+
     def _find(self, analyte: str, matrix: str, technology: str) -> list[Estimate]:
-        found = self._in_force.get((self._named("analyte", analyte), self._named("matrix", matrix)), [])
-        if not technology.strip():
-            return found
-        wanted = self._named("technology", technology)
-        return [estimate for estimate in found if estimate.field.technology_id == wanted]
+        """Return the estimates in force for these names. "Cu" and "Copper" stand for each other."""
+        in_matrix, wanted = self._named("matrix", matrix), self._named("technology", technology)
+
+        def of(analytes: Iterable[int | None]) -> list[Estimate]:
+            found = [estimate for pk in analytes for estimate in self._in_force.get((pk, in_matrix), [])]
+            return [each for each in found if not technology.strip() or each.field.technology_id == wanted]
+
+        return of([self._named("analyte", analyte)]) or of(self._by_element.get(_written_out(analyte), []))
+
+    def _open(self, estimate: Estimate) -> EstimateInForce:
+        evaluation = records.evaluation_of(estimate)
+        is_timely = estimate.kind == Kind.ANALYTICAL and estimate.field_id in self._beyond_doubt
+        warnings: list[Notice] = [
+            *self._doubts[estimate.pk],
+            *failed_at_approval(estimate, evaluation),
+            *(warning("review_due", text) for text in ([] if is_timely else self._review.review_doubts(estimate))),
+            *estimate_warnings(evaluation),
+        ]
+        return EstimateInForce(estimate, evaluation, warnings)
 
     def _apply(self, sample: Sample) -> AppliedSample:
-        if sample.non_detect:
-            return AppliedSample("non_detect")
-        if sample.result is None:
-            return AppliedSample("not_applied", "There is no result.")
-        if sample.quantitation_limit is not None and sample.result < sample.quantitation_limit:
-            return AppliedSample("below_quantitation_limit")
-        fitting = self._fitting(sample.analyte, sample.matrix, sample.technology)
-        if len(fitting) > 1:
-            return AppliedSample(
-                "no_estimate", "Several technologies have an estimate for it. Name the technology."
-            )
-        if not fitting:
-            return AppliedSample("no_estimate", "" if sample.matrix.strip() else "Name the matrix.")
-        [estimate] = fitting
-        if estimate.pk not in self._opened:
-            doubts = [] if estimate.field_id in self._beyond_doubt else self._review.doubts(estimate)
-            self._opened[estimate.pk] = records.evaluation_of(estimate), doubts
-        evaluation, doubts = self._opened[estimate.pk]
-        outcome = _applied(evaluation, sample, sample.result)
-        remark = " ".join([outcome.remark, *doubts]).strip() if outcome.applied else outcome.remark
-        return replace(outcome, estimate=estimate, remark=remark)
-
-
-def _applied(evaluation: Evaluation[Any, Any], sample: Sample, value: float) -> AppliedSample:
-    own, given = evaluation.output.units, sample.units.strip()
-    if own and given and units.factor(given, own) == 1:
-        given = own
-    limits = {"lower": sample.lower, "upper": sample.upper}
-    limit = {**limits, "rule": sample.rule} if set(limits.values()) != {None} else None
-    remarks, factor = [], 1.0
-    if evaluation.method.apply_diluted:
-        if sample.dilution_factor is None:
-            remarks.append(
-                "With no dilution factor, the result was taken as the count on the filter or plate."
-            )
-        elif (factor := sample.dilution_factor) <= 0:
-            return AppliedSample("not_applied", "The dilution factor must be more than 0.")
-        value = float(f"{value / factor:.12g}")
-    try:
-        if not given and own:
-            if _holds_in_any_units(evaluation, value):
-                evaluation = replace(evaluation, output=evaluation.output.model_copy(update={"units": None}))
+        reading = read(sample, bool(_WATER.match(sample.matrix.strip())))
+        if isinstance(reading, AppliedSample):
+            return reading
+        outcomes = {}
+        for kind in (Kind.ANALYTICAL, Kind.SAMPLING) if self._with_sampling else (Kind.ANALYTICAL,):
+            fitting = [each for each in self._fitting(*sample[:3]) if each.kind == kind]
+            if len(fitting) == 1:
+                outcomes[kind] = apply_estimate(self._opened(fitting[0]), reading)
+            elif fitting:
+                outcomes[kind] = reading.refused("no_estimate", _SEVERAL)
             else:
-                remarks.append(f"The result has no units, and was taken to be in {own}.")
-        applied = apply(evaluation, value, given or None, limit, factor)
-    except InputError as error:
-        if error.problems[0].place == "units":
-            return AppliedSample("wrong_units", error.problems[0].message)
-        return AppliedSample("not_applied", " ".join(_sentence(p.place, p.message) for p in error.problems))
-    remarks += [notice.message for notice in applied.notices if notice.level == "warning"]
-    if applied.result.low == applied.result.high:
-        return AppliedSample(
-            "not_applied", " ".join(remarks) or "The estimate gives this result no interval."
-        )
-    k = (applied.local or evaluation.output).coverage_factor
-    return AppliedSample("applied", " ".join(remarks), None, applied, evaluation.output.confidence, k)
+                outcomes[kind] = reading.refused("no_estimate", "" if sample.matrix.strip() else "Name the matrix.")
+            # The decision rests on the analytical estimate, which is of the sample as it was received.
+            reading = replace(reading, limit=None, remarks=())
+        return replace(outcomes[Kind.ANALYTICAL], sampling=outcomes.get(Kind.SAMPLING))
 
 
-def _holds_in_any_units(evaluation: Evaluation[Any, Any], value: float) -> bool:
-    try:
-        apply(evaluation, value, "other units")
-    except InputError:
-        return False
-    return True
-
-
-def _sentence(place: str, message: str) -> str:
-    subject = {"limit.lower": "lower limit", "limit.upper": "upper limit"}.get(place, place.replace(".", " "))
-    return message if message[:1].isupper() else f"The {subject} {message}"
+def _written_out(analyte: str) -> str:
+    """Return the key of a name such as "Cu, dissolved", with its symbol as the element's name."""
+    symbol, *rest = re.split(r"(?=[,(])", analyte.strip(), maxsplit=1)
+    return name_key(" ".join([element_name(symbol.strip()) or symbol, *rest]).replace(" ,", ","))

@@ -1,6 +1,5 @@
 """A table of samples' results, given back with the estimates in force applied to its rows."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,9 +12,11 @@ from uncalc.metrology.documents import Interval, Rule
 from uncalc.metrology.rounding import beside, fixed, plain, significant
 from uncalc.models.accounts import User
 from uncalc.names import name_key
-from uncalc.readers import units
-from uncalc.readers.samples import SampleTable
-from uncalc.services.sample_results.apply import STATUSES, AppliedSample, Applier, Sample
+from uncalc.quantities import units
+from uncalc.quantities.cells import split_cell
+from uncalc.readers.samples import Sample, SampleTable, Stated
+from uncalc.services.sample_results.apply import Applier
+from uncalc.services.sample_results.outcomes import AppliedSample
 
 ADDED = (
     *("Status", "Result with uncertainty", "Expanded uncertainty", "Interval from", "Interval to"),
@@ -23,26 +24,31 @@ ADDED = (
     *("Report number", "Field of testing"),
 )
 DECIDED = ("Decision", "Probability of not conforming, %", "Statement of conformity")
+SAMPLING = ("Result with sampling uncertainty", "Sampling report number", "Remarks on sampling")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,10})(\.[0-9]{1,6})?")
 
 
 @dataclass(frozen=True)
 class Defaults:
-    """The names and limits for rows that give none of their own."""
+    """The names, units and limits for rows that give none of their own."""
 
     analyte: str = ""
     matrix: str = ""
     technology: str = ""
-    lower: float | None = None
-    upper: float | None = None
+    units: str = ""
+    lower: Stated | None = None
+    upper: Stated | None = None
     rule: Rule = "simple"
+    exclusive: bool = False
+    risk: float | None = None
 
 
 class AppliedTable:
-    def __init__(self, user: User, table: SampleTable, defaults: Defaults) -> None:
-        self.table, self.defaults, self._applier = table, defaults, Applier(user)
-        given = defaults.lower is not None or defaults.upper is not None
-        self.has_limits = given or not table.source.roles.keys().isdisjoint({"lower", "upper"})
+    def __init__(self, user: User, table: SampleTable, defaults: Defaults, *, with_sampling: bool = False) -> None:
+        self.table, self.defaults, self.with_sampling = table, defaults, with_sampling
+        self._applier, self._blank = Applier(user, with_sampling=with_sampling), Sample(**vars(defaults))
+        given = [limit for limit in (defaults.lower, defaults.upper) if limit]
+        self.has_limits = bool(given) or table.has_limits
         place = table.source.table.place()
         if not len(table):
             raise InputError.at(place, "There are headings, but no results below them.")
@@ -50,38 +56,34 @@ class AppliedTable:
             raise InputError.at(
                 place, "No column names the analyte. Add one, or name the analyte in the form."
             )
-        analytes = {name_key(name or defaults.analyte) for name in table.analyte.texts} - {""}
-        if given and (len(analytes) > 1 or len(set(map(units.spelling, table.units.texts)) - {""}) > 1):
+        if given and len({name_key(name or defaults.analyte) for name in table.analyte.texts} - {""}) > 1:
             raise InputError.at(
                 place,
-                "One limit cannot suit several analytes or units. Clear the limits in the form, and give "
-                'each row its own, in columns headed "Upper limit" and "Lower limit".',
+                "One limit cannot suit several analytes. Clear the limits in the form, and give each row its "
+                'own, in columns headed "Upper limit" and "Lower limit".',
             )
+        if not all(limit.units for limit in given) and len(self._units_in_use()) > 1:
+            raise InputError.at(
+                place, "The results are in several units. Give the form's limits with theirs, as in 1.3 mg/L."
+            )
+
+    def _units_in_use(self) -> set[str]:
+        """Return the units in the column of units, and those that results state in their own cells."""
+        in_cells = (parts.units for text in self.table.source.column("result").texts if (parts := split_cell(text)))
+        return {units.spelling(text) for text in (*self.table.units.texts, *in_cells)} - {""}
 
     @property
     def headings(self) -> list[str]:
-        return [*self.table.source.headings, *ADDED, *(DECIDED if self.has_limits else ()), "Remarks"]
+        optional = [*(DECIDED if self.has_limits else ()), *(SAMPLING if self.with_sampling else ())]
+        return [*self.table.source.headings, *ADDED, *optional, "Remarks"]
+
+    def sample(self, at: int) -> Sample:
+        return self.table.sample(at, self._blank)
 
     def outcome(self, at: int) -> AppliedSample:
-        table, defaults = self.table, self.defaults
-        if fault := table.fault[at]:
-            return AppliedSample("not_applied", fault)
-        if table.estimated[at] and not table.non_detect[at]:
-            return AppliedSample("below_quantitation_limit", "It is qualified as an estimated value.")
-        columns = (table.result, table.quantitation_limit, table.lower, table.upper, table.dilution_factor)
-        result, quantitation_limit, lower, upper, dilution_factor = (
-            None if math.isnan(column[at]) else float(column[at]) for column in columns
-        )
-        if lower is None and upper is None:
-            lower, upper = defaults.lower, defaults.upper
-        rule: Any = table.rule[at] or defaults.rule
-        return self._applier.apply(
-            Sample(
-                table.analyte[at] or defaults.analyte, table.matrix[at] or defaults.matrix,
-                table.technology[at] or defaults.technology, result, table.units[at],
-                bool(table.non_detect[at]), quantitation_limit, lower, upper, rule, dilution_factor,
-            )
-        )  # fmt: skip
+        if fault := self.table.fault[at]:
+            return AppliedSample("not_applied", (fault,))
+        return self._applier.apply(self.sample(at))
 
     def rows(self) -> Iterator[list[Any]]:
         """Yield each row with what was added to it.
@@ -91,8 +93,13 @@ class AppliedTable:
         cells = [(list(map(_as_given, column.texts)), column.codes) for column in self.table.source.columns]
         for at in range(len(self.table)):
             outcome = self.outcome(at)
-            decided = _decided(outcome) if self.has_limits else []
-            yield [*(texts[codes[at]] for texts, codes in cells), *_added(outcome), *decided, outcome.remark]
+            yield [
+                *(texts[codes[at]] for texts, codes in cells),
+                *_added(outcome),
+                *(_decided(outcome) if self.has_limits else []),
+                *(_sampling(outcome.sampling) if self.with_sampling else []),
+                outcome.remark,
+            ]
 
 
 def _as_given(text: str) -> Decimal | str:
@@ -101,12 +108,12 @@ def _as_given(text: str) -> Decimal | str:
 
 def _added(outcome: AppliedSample) -> list[Any]:
     record = [outcome.estimate.number, outcome.estimate.record.title] if outcome.estimate else [None, None]
-    if not (applied := outcome.applied):
-        return [STATUSES[outcome.status], *[None] * 8, *record]
+    if not (applied := outcome.applied) or not outcome.result:
+        return [outcome.label, *[None] * 8, *record]
     return [
-        STATUSES[outcome.status],
-        applied.result.text,
-        *_figures(applied.result),
+        outcome.label,
+        outcome.result.text,
+        *_figures(outcome.result),
         outcome.confidence and Decimal(plain(outcome.confidence)),
         outcome.coverage_factor and Decimal(significant(outcome.coverage_factor, 3)),
         *(interval.text if interval else None for interval in (applied.corrected, applied.predicted)),
@@ -127,8 +134,15 @@ def _figures(result: Interval) -> list[Decimal | None]:
     ]
 
 
+def _sampling(outcome: AppliedSample | None) -> list[Any]:
+    if outcome is None:
+        return [None] * len(SAMPLING)
+    remark = outcome.remark if outcome.result else f"{outcome.label}. {outcome.remark}".strip()
+    return [outcome.result and outcome.result.text, outcome.estimate and outcome.estimate.number, remark]
+
+
 def _decided(outcome: AppliedSample) -> list[Any]:
-    if not outcome.applied or not (decision := outcome.applied.decision):
+    if not (decision := outcome.decision):
         return [None] * len(DECIDED)
     probability: Decimal | str | None = None
     if (chance := decision.probability_outside) is not None:

@@ -9,14 +9,14 @@ from django.shortcuts import render
 
 from uncalc.errors import InputError
 from uncalc.forms.sample_results import ApplyForm
+from uncalc.metrology.applicability import range_text
 from uncalc.metrology.checks.decision import OUTCOMES, probability_text
 from uncalc.models.accounts import Permission
+from uncalc.models.estimates import Kind
 from uncalc.names import PARTS
-from uncalc.readers.files import check_size
-from uncalc.readers.samples import read_samples
 from uncalc.reports import tabular
 from uncalc.services.estimates import records
-from uncalc.services.sample_results.apply import STATUSES
+from uncalc.services.sample_results.outcomes import OUTSIDE_RANGE, STATUSES, AppliedSample
 from uncalc.services.sample_results.tables import AppliedTable
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download, file_name
@@ -32,12 +32,10 @@ def apply(request: Request) -> HttpResponse:
     context: dict[str, Any] = {"form": form}
     try:
         if form.is_valid():
-            upload = form.cleaned_data["file"]
-            check_size(upload.size, upload.name)
-            table = read_samples(upload.read(), upload.name, form.cleaned_data["decimal_mark"] or None)
-            applied = AppliedTable(request.user, table, form.defaults)
+            upload, with_sampling = form.cleaned_data["file"], form.cleaned_data["with_sampling"]
+            applied = AppliedTable(request.user, form.table(), form.defaults, with_sampling=with_sampling)
             if (kind := request.POST.get("download")) in ("csv", "xlsx"):
-                return _file(applied, PurePath(upload.name).stem, kind)
+                return _file(applied, PurePath(upload.name).stem if upload else "Results", kind)
             context |= _shown(applied)
         elif form.is_bound:
             context["errors"] = [f"{field.label}: {error}" for field in form for error in field.errors]
@@ -47,9 +45,9 @@ def apply(request: Request) -> HttpResponse:
         return render(request, "sample_results/applied.html", context)
     in_force = list(records.all_in_force().values_list(*(f"field__{part}__name" for part in PARTS)))
     names = {part: sorted({row[at] for row in in_force}) for at, part in enumerate(PARTS)}
-    return render(
-        request, "sample_results/apply.html", context | {"known_names": names, "in_force": len(in_force)}
-    )
+    context |= {"known_names": names, "in_force": len(in_force)}
+    context["has_sampling"] = records.all_in_force(Kind.SAMPLING).exists()
+    return render(request, "sample_results/apply.html", context)
 
 
 def _file(applied: AppliedTable, stem: str, kind: str | None) -> HttpResponse:
@@ -64,34 +62,44 @@ def _file(applied: AppliedTable, stem: str, kind: str | None) -> HttpResponse:
 
 
 def _shown(applied: AppliedTable) -> dict[str, Any]:
-    table, source = applied.table, applied.table.source
-    outcomes = [applied.outcome(at) for at in range(min(len(table), ROWS_COUNTED))]
-    counts = Counter(outcome.status for outcome in outcomes)
-    sample = source.column(
-        next((role for role in ("sample_id", "sample_name") if role in source.roles), "lab_id")
-    )
-    given = source.column("result")
-    lines = []
-    for at, outcome in enumerate(outcomes[:ROWS_SHOWN]):
-        decision = outcome.applied.decision if outcome.applied else None
-        chance = decision.probability_outside if decision else None
-        lines.append(
-            {
-                "row": source.table.row_numbers[source.rows[at]],
-                "sample": sample[at],
-                "analyte": table.analyte[at] or applied.defaults.analyte,
-                "given": f"{given[at]} {table.units[at]}",
-                "outcome": outcome,
-                "status": STATUSES[outcome.status],
-                "decision": OUTCOMES[decision.outcome] if decision else "",
-                "chance": "" if chance is None else probability_text(chance),
-            }
-        )
-    tallies = [(label, counts[status]) for status, label in STATUSES.items() if counts[status]]
+    outcomes = [applied.outcome(at) for at in range(min(len(applied.table), ROWS_COUNTED))]
+    statuses = Counter(outcome.label for outcome in outcomes)
+    decisions = Counter(outcome.decision.outcome for outcome in outcomes if outcome.decision)
     return {
         "applied": applied,
-        "lines": lines,
-        "counts": tallies,
+        "lines": [_line(applied, at, outcome) for at, outcome in enumerate(outcomes[:ROWS_SHOWN])],
+        "counts": [(label, statuses[label]) for label in (*STATUSES.values(), OUTSIDE_RANGE) if statuses[label]],
+        "decisions": [(key, label, decisions[key]) for key, label in OUTCOMES.items() if decisions[key]],
+        "in_doubt": sum(bool(outcome.warnings) for outcome in outcomes),
+        "estimates": _estimates(outcomes),
+        "unread": applied.table.columns.unread(applied.table.source),
         "counted": len(outcomes),
-        "rows": len(table),
+        "rows": len(applied.table),
     }
+
+
+def _line(applied: AppliedTable, at: int, outcome: AppliedSample) -> dict[str, Any]:
+    source, decision = applied.table.source, outcome.decision
+    named = next((role for role in ("sample_id", "sample_name") if role in source.roles), "lab_id")
+    sample = applied.sample(at)
+    chance = decision.probability_outside if decision else None
+    return {
+        "row": source.table.row_numbers[source.rows[at]],
+        "sample": source.column(named)[at] if named in source.roles else "",
+        "analyte": sample.analyte,
+        "given": " ".join([str(sample.result), sample.units, sample.qualifier]),
+        "outcome": outcome,
+        "decision": OUTCOMES[decision.outcome] if decision else "",
+        "chance": "" if chance is None else probability_text(chance),
+    }
+
+
+def _estimates(outcomes: list[AppliedSample]) -> list[dict[str, Any]]:
+    """Return each estimate that gave a figure, those with warnings first."""
+    given = [each for outcome in outcomes for each in (outcome, outcome.sampling) if each and each.applied]
+    used = {each.in_force.estimate.pk: each.in_force for each in given if each.in_force}
+    rows = Counter(each.in_force.estimate.pk for each in given if each.in_force)
+    return [
+        {"in_force": each, "rows": rows[pk], "range": range_text(each.evaluation.output)}
+        for pk, each in sorted(used.items(), key=lambda item: (not item[1].warnings, -rows[item[0]]))
+    ]

@@ -1,0 +1,169 @@
+"""The columns that a table of results has and a QC log has not, and the columns that qualify its figures."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from uncalc.errors import InputError
+from uncalc.quantities import units
+from uncalc.quantities.cells import split_cell
+from uncalc.quantities.qualifiers import read_qualifier
+from uncalc.readers.log.headed_tables import HeadedTable
+from uncalc.readers.log.headings import ROLES, heading_units
+from uncalc.readers.names import squeezed
+from uncalc.readers.numbers import is_missing
+from uncalc.readers.table import Column, quoted
+
+LABELS = {role: ROLES[role].label for role in ROLES} | {
+    "upper": "Upper limit",
+    "lower": "Lower limit",
+    "rule": "Decision rule",
+}
+_FROM_THE_LOG = (
+    *("sample_id", "sample_name", "lab_id", "analyte", "cas", "fraction", "matrix", "technology", "qc_type"),
+    *("analyte_role", "result", "detected", "reportable", "dilution", "quantitation_limit"),
+)
+_QUALIFYING = ("prefix", "qualifier", "second_qualifier", "detection_condition")
+_FIGURES = ("result", "quantitation_limit", "lower", "upper")
+# A column headed only "Limit" is left alone: it is as often a reporting limit as a specification.
+_HEADINGS = {
+    "upper": re.compile(
+        r"(upper(spec|specification)?|action|regulatory|permit|max|maximum)(limit|level)|usl|mcl|(?P<bare>upper)"
+    ),
+    "lower": re.compile(r"(lower(spec|specification)?|min|minimum)(limit|level)|lsl|(?P<bare>lower)"),
+    "rule": re.compile(r"(?P<bare>(decision)?rule)"),
+}
+_UNITS_WORD = re.compile(r"(?i)(?<![a-z])(units?|uom)(?![a-z])")
+_LIMITS_UNITS = re.compile(r"(spec|specification|limit|speclimit|guideline|standard)s?(units?|uom)")
+
+
+@dataclass
+class SampleColumns:
+    """Which heading holds what."""
+
+    roles: dict[str, str]
+    units: dict[str, str] = field(default_factory=dict)
+    """For the role of a figure, the heading of the column of its units."""
+    in_heading: dict[str, str] = field(default_factory=dict)
+    """For the role of a figure, the units that its own heading states, whether or not they are known."""
+    qualifiers: list[str] = field(default_factory=list)
+
+    @property
+    def used(self) -> list[tuple[str, str]]:
+        """Each column that is read, as what it was read as and its heading."""
+        return [
+            *((LABELS[role], heading) for role, heading in self.roles.items()),
+            *((f"Units of the {LABELS[role].lower()}", heading) for role, heading in self.units.items()),
+            *(("Qualifier", heading) for heading in self.qualifiers),
+        ]
+
+    def unread(self, source: HeadedTable) -> list[str]:
+        """Return the headings of the columns that hold something and are not read."""
+        read = {heading for _, heading in self.used}
+        return [h for h, column in zip(source.headings, source.columns, strict=True) if h not in read and _cells(column)]
+
+
+def find_columns(source: HeadedTable) -> SampleColumns:
+    """Return the columns of a table of results. Raises InputError where their meaning is in doubt."""
+    found = SampleColumns({role: source.roles[role] for role in _FROM_THE_LOG if role in source.roles})
+    found.qualifiers = [source.roles[role] for role in _QUALIFYING if role in source.roles]
+    found.in_heading = {role: heading_units(source.roles.get(role, "")) for role in _FIGURES}
+    for role, units_role in (("result", "units"), ("quantitation_limit", "quantitation_units")):
+        if role in source.roles and units_role in source.roles:
+            found.units[role] = source.roles[units_role]
+    columns = dict(zip(source.headings, source.columns, strict=True))
+    _find_limits(source, found, columns)
+    _find_units(source, found, columns)
+    found.qualifiers += [h for h in found.unread(source) if _holds_qualifiers(source, h, columns[h])]
+    return found
+
+
+def _find_limits(source: HeadedTable, found: SampleColumns, columns: dict[str, Column]) -> None:
+    for heading in source.headings:
+        role, rest, is_bare = _own_role(heading)
+        if not role:
+            continue
+        if _UNITS_WORD.fullmatch(rest):
+            found.units[role] = heading
+            continue
+        # Words after the name are the limit's units, unless the column is only about the limit.
+        in_brackets, stated = rest.startswith(("(", "[")), _stated_units(rest)
+        if stated and not units.is_unit(stated):
+            if (is_bare and not in_brackets) or (role != "rule" and not _holds_numbers(columns[heading])):
+                continue
+        if role in found.roles:
+            both = f"{quoted(found.roles[role])} and {quoted(heading)}"
+            raise InputError.at(source.table.place(), f"{both} could both be the {LABELS[role].lower()}. Rename one.")
+        found.roles[role], found.in_heading[role] = heading, stated
+    for heading in source.headings:
+        if _LIMITS_UNITS.fullmatch(squeezed(heading)):
+            found.units = dict.fromkeys(("lower", "upper"), heading) | found.units
+    found.units = {role: heading for role, heading in found.units.items() if role in found.roles}
+
+
+def _own_role(heading: str) -> tuple[str, str, bool]:
+    """Return the role that a heading starts with, the rest of it, and whether it is named by one plain word."""
+    heading = re.sub(r" ?\[column [A-Z]+\]$", "", heading[:200])
+    heading = re.sub(r"(?<=[a-z])(?=Units?$)|(?<=limit)(?=units?$)", " ", heading)
+    ends = [match.start() for match in re.finditer(r"[\s_(\[,:]|$", heading)]
+    for end in reversed(ends):
+        for role, pattern in _HEADINGS.items():
+            if match := pattern.fullmatch(squeezed(heading[:end])):
+                return role, heading[end:].strip(" _,:)]") if end else "", bool(match["bare"])
+    return "", "", False
+
+
+def _stated_units(rest: str) -> str:
+    text = re.sub(r"(?i)^in ", "", rest.strip("()[] "))
+    return text.replace("_", "/") if units.is_unit(text.replace("_", "/")) else text
+
+
+def _find_units(source: HeadedTable, found: SampleColumns, columns: dict[str, Column]) -> None:
+    """Give each figure the column of units that stands directly after it, and refuse one that fits none."""
+    neighbours = dict(zip(source.headings, source.headings[1:], strict=False))
+    shared = found.units.get("result")
+    spare = [h for h in found.unread(source) if _holds_units(columns[h]) or _UNITS_WORD.search(h)]
+    for role in _FIGURES:
+        beside = neighbours.get(found.roles.get(role, ""))
+        if beside in spare and (role == "result" or role not in found.units):
+            found.units[role] = beside
+            spare.remove(beside)
+        elif beside and beside == shared != found.units.get("result"):
+            found.units.setdefault(role, beside)
+    lacking = [role for role in found.roles if role in ("result", "lower", "upper") and role not in found.units]
+    own = _cells(columns[found.units["result"]]) if "result" in found.units else [found.in_heading["result"]]
+    for heading in spare:
+        for role in (role for role in lacking if not found.in_heading.get(role)):
+            stray = _cells(columns[heading])
+            factors = {units.factor(text, name, in_water=True) for text in stray for name in own}
+            if any(map(units.per, stray)) and (role == "result" or factors - {None, 1}):
+                raise InputError.at(
+                    source.table.place(),
+                    f"{quoted(heading)} holds units, and {quoted(found.roles[role])} has none. If they are its "
+                    "units, put that column directly after it. If not, state its units in its heading, in brackets.",
+                )
+
+
+def _cells(column: Column) -> list[str]:
+    return [text for text in column.texts[:200] if not is_missing(text)]
+
+
+def _holds_units(column: Column) -> bool:
+    cells = _cells(column)
+    return 2 * sum(map(units.is_unit, cells)) > len(cells)
+
+
+def _holds_numbers(column: Column) -> bool:
+    return any(split_cell(text.lstrip("<>=≤≥ ")) for text in _cells(column))
+
+
+def _holds_qualifiers(source: HeadedTable, heading: str, column: Column) -> bool:
+    """Return whether a column with no role qualifies the result, by its heading or else by what it holds."""
+    if "qualifier" in heading.lower() and heading != source.roles.get("parent_qualifier"):
+        return True
+    said = [read_qualifier(text) for text in _cells(column)]
+    if any(each.unknown for each in said) or not any(q.non_detect or q.above_range or q.rejected for q in said):
+        return False
+    distance = abs(source.headings.index(heading) - source.headings.index(source.roles["result"]))
+    return distance <= 2 or any(text in ("<", ">") for text in _cells(column))
