@@ -22,7 +22,7 @@ def test_a_result_gets_the_interval_and_number_of_the_estimate_in_force(assessor
     found = outcome(assessor, " copper", "WASTE WATER", "icp", result=40, units="ug/L")
     assert (found.status, found.estimate.number, found.confidence) == ("applied", in_force.number, 95)
     assert found.applied.result.expanded == pytest.approx(0.4 * EXPANDED)
-    assert found.applied.result.text.endswith("ug/L")
+    assert found.result.text.endswith("µg/L")
 
 
 def test_a_result_with_no_units_is_given_none(assessor, in_force):

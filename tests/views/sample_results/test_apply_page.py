@@ -41,7 +41,7 @@ def test_each_row_comes_back_with_its_figures_or_its_mark(send):
             "B,Copper,Wastewater,ICP,<0.5,mg/L,0.5,,\n"
             "C,Copper,Wastewater,ICP,0.5,mg/L,0.5,U,\n"
             "D,Copper,Wastewater,ICP,0.3,mg/L,0.5,,\n"
-            "E,Copper,Wastewater,ICP,0.3,mg/L,,J,\n"
+            "E,Copper,Wastewater,ICP,0.3,mg/L,0.5,J,\n"
             "F,Zinc,Wastewater,ICP,10,mg/L,0.5,,\n"
             "G,Copper,Wastewater,ICP,>100,mg/L,0.5,,\n"
             "H,Copper,Wastewater,ICP,lost,mg/L,0.5,,\n"
