@@ -29,7 +29,7 @@ def in_force(client, analyst, qa_manager):
     client.force_login(analyst)
 
     def approve_document(analyte, document):
-        draft = drafts.create(analyst, (analyte, "Water", "Any"), document["method"], entry_of_document(document))
+        draft = drafts.create_draft(analyst, (analyte, "Water", "Any"), document["method"], entry_of_document(document))
         return approve(qa_manager, workflow.submit(analyst, draft.pk, draft.version))
 
     return approve_document
@@ -199,7 +199,7 @@ def test_every_row_carries_its_estimates_warnings_and_failed_back_test(client, i
 def test_a_retired_field_keeps_its_overdue_remark(client, analyst, qa_manager):
     with days_ago(500):
         estimate = approved(analyst, qa_manager)
-    field_settings.retire(qa_manager, estimate.field_id, "No longer offered")
+    field_settings.set_retired(qa_manager, estimate.field_id, True, "No longer offered")
     client.force_login(analyst)
     [row] = applied_rows(client, f"{COPPER}\nCopper,Wastewater,10,mg/L\n")
     assert "review was due on" in row["Remarks"]
