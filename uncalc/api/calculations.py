@@ -72,7 +72,7 @@ class SampleResults(Document):
 
 
 class SamplingIntervalOut(Schema):
-    """The same result's interval from the field's sampling estimate, which includes the analysis's scatter."""
+    """The result's interval from the field's sampling estimate. It includes the scatter of the analysis."""
 
     status: SampleStatus
     remark: str
@@ -125,7 +125,9 @@ def apply(request: APIRequest) -> dict[str, Any]:
 
 def _sample(given: SampleResult) -> Sample:
     limit = given.limit.model_dump(exclude_none=True) if given.limit else {}
-    limit |= {side: Stated(limit[side], given.limit_units or "") for side in ("lower", "upper") if side in limit}
+    limit |= {
+        side: Stated(limit[side], given.limit_units or "") for side in ("lower", "upper") if side in limit
+    }
     return Sample(**given.model_dump(exclude={"limit", "limit_units"}, exclude_none=True), **limit)
 
 

@@ -68,7 +68,9 @@ class ApplyForm(forms.Form):
         given = self.cleaned_data
         has_cells = bool(given.get("pasted", "").strip())
         if given.get("file") and has_cells:
-            self.add_error("pasted", "There is a file too. Clear the cells, or reload the page to drop the file.")
+            self.add_error(
+                "pasted", "There is a file too. Clear the cells, or reload the page to drop the file."
+            )
         elif not (given.get("file") or has_cells or "file" in self.errors):
             self.add_error("file", "Choose a file, or paste cells.")
         if (risk := given.get("risk")) is not None and not 0 < risk <= 50:
@@ -78,7 +80,9 @@ class ApplyForm(forms.Form):
         if given.get("lower") and given.get("upper"):
             with suppress(QuantityError):
                 lower, upper = (parse_limit(f"{side} limit", given[side])[0] for side in ("lower", "upper"))
-                if (lower.to(upper.units).value or 0) > (upper.value or 0) and bool(lower.units) == bool(upper.units):
+                if (lower.to(upper.units).value or 0) > (upper.value or 0) and bool(lower.units) == bool(
+                    upper.units
+                ):
                     self.add_error("lower", "The lower limit is above the upper limit.")
 
     @property

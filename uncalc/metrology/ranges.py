@@ -45,8 +45,8 @@ def outside_ranges(ranges: Sequence[Range], value: float, units: str | None = No
     covered = "; ".join(each.describe(units) for each in ranges)
     return OutsideRangesError.at(
         "result",
-        f"{with_units(plain(value), units)} is outside the ranges that have an estimate ({covered}), so no uncertainty can be "
-        "stated for it. Test the sample at another dilution, or add data for its range.",
+        f"{with_units(plain(value), units)} is outside the ranges that have an estimate ({covered}), so no "
+        "uncertainty can be stated for it. Test the sample at another dilution, or add data for its range.",
     )
 
 

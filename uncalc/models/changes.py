@@ -45,7 +45,9 @@ class Watch(models.Model):
         blank=True, db_default="", help_text="A sentence, if its interval held too seldom for later results."
     )
     changed_data = models.TextField(
-        blank=True, db_default="", help_text="A sentence, if results behind it were since excluded or corrected."
+        blank=True,
+        db_default="",
+        help_text="A sentence, if results behind it were since excluded or corrected.",
     )
 
     def __str__(self) -> str:

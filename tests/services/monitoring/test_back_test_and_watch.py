@@ -147,7 +147,7 @@ def test_the_report_prints_the_back_test_and_says_when_there_is_none(client, ana
     client.force_login(analyst)
     biased = draft(analyst, series={"MIS": {"recoveries": SHIFTED}})
     text = pdf_text(client.get(f"/estimates/{biased.pk}/report.pdf").content)
-    assert "Uncertainty interval 0 of 20" in text
+    assert "held the true value for 0 of 20" in text
     assert "Holds too seldom" in text
     summary = draft(analyst, "nested-control-limits")
     assert "too few individual results" in client.get(f"/estimates/{summary.pk}/checks/").text

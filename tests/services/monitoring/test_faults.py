@@ -59,11 +59,15 @@ def estimate(request, analyst, qa_manager):
 
 
 def each_day(code, result, reference="", parent="", **more):
-    return [row(code, 40 + day, result, reference, parent, sample_id=f"{code}{day}", **more) for day in range(12)]
+    return [
+        row(code, 40 + day, result, reference, parent, sample_id=f"{code}{day}", **more) for day in range(12)
+    ]
 
 
 def test_results_like_the_estimates_own_raise_no_mark(analyst, estimate):
-    later = controls(RECOVERIES, 40) + spikes(RECOVERIES, 40, **WATER) + each_day("DUP", 1.02, parent=1, **WATER)
+    later = (
+        controls(RECOVERIES, 40) + spikes(RECOVERIES, 40, **WATER) + each_day("DUP", 1.02, parent=1, **WATER)
+    )
     imported(analyst, later + each_day("CCV", 1.01, 1) + each_day("MB", "<0.05"), "later.csv")
     found = watched()
     assert (found.tested, found.mark, found.failed_back_test) == (True, "", "")

@@ -29,7 +29,9 @@ def in_force(client, analyst, qa_manager):
     client.force_login(analyst)
 
     def approve_document(analyte, document):
-        draft = drafts.create_draft(analyst, (analyte, "Water", "Any"), document["method"], entry_of_document(document))
+        draft = drafts.create_draft(
+            analyst, (analyte, "Water", "Any"), document["method"], entry_of_document(document)
+        )
         return approve(qa_manager, workflow.submit(analyst, draft.pk, draft.version))
 
     return approve_document
@@ -57,10 +59,16 @@ def test_a_limits_own_units_are_used_wherever_they_are_stated(client, laboratory
         ("MCL units,Note,MCL", "g/m3,x,1.3"),
     ]:
         [row] = applied_rows(client, f"{COPPER},{headings}\nCopper,Water,2.5,mg/L,{cells}\n")
-        assert (row["Decision"], "limit of 1.3 mg/L" in row["Statement of conformity"]) == ("Fail", True), headings
-    [row] = applied_rows(client, "Analyte,Matrix,Upper limit,Units,Result,Units\nCopper,Water,1300,ug/L,2.5,mg/L\n")
+        assert (row["Decision"], "limit of 1.3 mg/L" in row["Statement of conformity"]) == ("Fail", True), (
+            headings
+        )
+    [row] = applied_rows(
+        client, "Analyte,Matrix,Upper limit,Units,Result,Units\nCopper,Water,1300,ug/L,2.5,mg/L\n"
+    )
     assert row["Decision"] == "Fail"
-    assert applied_rows(client, f"{COPPER}\nCopper,Water,2.5,mg/L\n", upper="1300 µg/L")[0]["Decision"] == "Fail"
+    assert (
+        applied_rows(client, f"{COPPER}\nCopper,Water,2.5,mg/L\n", upper="1300 µg/L")[0]["Decision"] == "Fail"
+    )
 
 
 def test_a_limit_that_is_not_understood_gives_no_verdict_on_the_other_limit_either(client, laboratory):
@@ -116,8 +124,10 @@ def test_a_less_than_sign_in_a_cells_format(client, laboratory):
 
 
 def test_results_far_from_the_qc_data(client, laboratory):
-    under_mdl, negative_lead, tiny, negative, solid, converted = applied_rows(client, FILES / "far-below-qc.csv")
-    assert all("detection limit" in row["Remarks"] for row in (under_mdl, negative_lead))
+    under_mdl, negative_lead, tiny, negative, solid, converted = applied_rows(
+        client, FILES / "far-below-qc.csv"
+    )
+    assert all("under the MDL" in row["Remarks"] for row in (under_mdl, negative_lead))
     assert all("under a tenth of the lowest level" in row["Remarks"] for row in (tiny, negative))
     assert (solid["Status"], solid[FIGURE]) == ("Units do not fit", "")
     assert converted[FIGURE] == "0.01200 ± 0.00090 mg/L"
@@ -130,11 +140,16 @@ def test_a_statement_shows_the_digit_that_decides(client, laboratory):
 
 
 def test_a_row_with_one_limit_takes_the_other_from_the_form(client, laboratory):
-    assert column(applied_rows(client, FILES / "row-and-form-limits.csv", upper="1.3"), "Decision") == ["Fail"] * 2
+    assert (
+        column(applied_rows(client, FILES / "row-and-form-limits.csv", upper="1.3"), "Decision")
+        == ["Fail"] * 2
+    )
 
 
 def test_exclusive_limits_and_a_stated_risk(client, laboratory):
-    table = f"{COPPER},Upper limit\n" + "".join(f"Copper,Water,1.3,mg/L,{cell}\n" for cell in ("1.3", "≤1.3", "<1.3"))
+    table = f"{COPPER},Upper limit\n" + "".join(
+        f"Copper,Water,1.3,mg/L,{cell}\n" for cell in ("1.3", "≤1.3", "<1.3")
+    )
     assert column(applied_rows(client, table), "Decision") == ["Pass", "Pass", "Fail"]
     assert column(applied_rows(client, table, exclusive="on"), "Decision") == ["Fail"] * 3
     # 12 ± 0.90 at k = 2 is 1.78 standard uncertainties under 12.8, which leaves 3.7 %.
@@ -148,12 +163,21 @@ ABSOLUTE = {"method": "nordtest", "basis": "absolute", "control": [0.5, 0.9, 0.7
 
 def test_no_figure_outside_the_range_but_a_result_beyond_its_limit_still_fails(client, reader, in_force):  # noqa: F811
     in_force("Mercury", {**ABSOLUTE, "units": "mg/kg"})
-    table = f"{COPPER},Upper limit\nMercury,Water,100,mg/kg,20\nMercury,Water,100,mg/kg,200\nMercury,Water,>30,mg/kg,20\n"
+    cells = ("100,mg/kg,20", "100,mg/kg,200", ">30,mg/kg,20")
+    table = f"{COPPER},Upper limit\n" + "".join(f"Mercury,Water,{each}\n" for each in cells)
     rows = applied_rows(client, table)
     assert (column(rows, FIGURE), column(rows, "Decision")) == ([""] * 3, ["Fail", "", "Fail"])
     assert rows[0]["Status"] == "Outside the estimate's range"
-    sample = {"analyte": "Mercury", "matrix": "Water", "result": 100, "units": "mg/kg", "limit": {"upper": 20}}
-    outside, diluted = reader.send("apply", {"results": [sample, {**sample, "dilution": 100}]}).json()["results"]
+    sample = {
+        "analyte": "Mercury",
+        "matrix": "Water",
+        "result": 100,
+        "units": "mg/kg",
+        "limit": {"upper": 20},
+    }
+    outside, diluted = reader.send("apply", {"results": [sample, {**sample, "dilution": 100}]}).json()[
+        "results"
+    ]
     assert (outside["status"], outside["outside_range"], outside["result"]) == ("not_applied", True, None)
     assert outside["decision"]["outcome"] == "fail"
     assert (diluted["figure"], diluted["result"]["text"]) == ("nordtest", "100 ± 35 mg/kg")
@@ -175,7 +199,9 @@ def test_a_budget_with_counts_holds_only_near_its_own_result(client, in_force):
 def test_a_counts_limit_is_converted_and_a_dilution_under_one_is_not_guessed(client, in_force):
     in_force("E. coli", {**example("microbiology-duplicates")["input"], "units": "CFU/mL"})
     head = f"{COPPER},Dilution,Upper limit (CFU/100 mL)"
-    per_ml, fraction = applied_rows(client, f"{head}\nE. coli,Water,45,CFU/mL,1,200\nE. coli,Water,4500,CFU/mL,0.01,\n")
+    per_ml, fraction = applied_rows(
+        client, f"{head}\nE. coli,Water,45,CFU/mL,1,200\nE. coli,Water,4500,CFU/mL,0.01,\n"
+    )
     assert (per_ml["Decision"], "limit of 2 CFU/mL" in per_ml["Statement of conformity"]) == ("Fail", True)
     assert (fraction[FIGURE], "write 100 or 1:100" in fraction["Remarks"]) == ("", True)
 
@@ -188,7 +214,9 @@ def test_a_scale_with_no_true_zero_never_gets_a_percentage(client, in_force, ana
 
 
 def test_every_row_carries_its_estimates_warnings_and_failed_back_test(client, in_force):
-    in_force("Zinc", {"method": "nested", "series": {"MIS": {"recoveries": [78, 80, 82, 79, 81, 77, 83, 80, 80]}}})
+    in_force(
+        "Zinc", {"method": "nested", "series": {"MIS": {"recoveries": [78, 80, 82, 79, 81, 77, 83, 80, 80]}}}
+    )
     table = f"{COPPER}\nZinc,Water,1,mg/L\nZinc,Water,2,mg/L\n"
     for remarks in column(applied_rows(client, table), "Remarks"):
         assert "held for only 0 of the 9" in remarks

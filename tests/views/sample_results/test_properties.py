@@ -10,7 +10,17 @@ from hypothesis import strategies as st
 from tests.api.conftest import reader  # noqa: F401
 from tests.applying import post_table, rows_of
 
-POWERS = {"g/L": 0, "mg/L": -3, "MG/L": -3, "ug/mL": -3, "ppm": -3, "µg/L": -6, "ug l-1": -6, "ppb": -6, "ng/L": -9}
+POWERS = {
+    "g/L": 0,
+    "mg/L": -3,
+    "MG/L": -3,
+    "ug/mL": -3,
+    "ppm": -3,
+    "µg/L": -6,
+    "ug l-1": -6,
+    "ppb": -6,
+    "ng/L": -9,
+}
 UNITS = st.sampled_from(sorted(POWERS))
 # The power of ten, in g/L, around which each analyte's results lie.
 LEVELS = {"Copper": -3, "Lead": -6, "PFOA": -8}
@@ -47,7 +57,9 @@ def table_of(results, units, limit_units, place):
             "headings": [value, limit],
             "cells": [f"{value} {units}", f"{limit} {limit_units}"],
         }[place]
-        rows.append([each["analyte"], "Water", each["rule"], each["dilution"], "0", each["qualifier"], *cells])
+        rows.append(
+            [each["analyte"], "Water", each["rule"], each["dilution"], "0", each["qualifier"], *cells]
+        )
     return rows
 
 
@@ -62,8 +74,12 @@ def verdicts(client, rows):
 
 
 @quick
-@given(st.lists(RESULTS, min_size=1, max_size=6), UNITS, UNITS, st.sampled_from(["columns", "headings", "cells"]))
-def test_the_same_data_in_other_units_get_the_same_verdicts(client, laboratory, results, units, limit_units, place):
+@given(
+    st.lists(RESULTS, min_size=1, max_size=6), UNITS, UNITS, st.sampled_from(["columns", "headings", "cells"])
+)
+def test_the_same_data_in_other_units_get_the_same_verdicts(
+    client, laboratory, results, units, limit_units, place
+):
     plain = verdicts(client, table_of(results, "mg/L", "mg/L", "columns"))
     assert verdicts(client, table_of(results, units, limit_units, place)) == plain
     for each, (decision, _) in zip(results, plain, strict=True):

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uncalc.errors import InputError
 from uncalc.metrology.checks.comparison import SeriesStatistics
@@ -18,6 +19,9 @@ from uncalc.metrology.documents import Interval
 from uncalc.metrology.evaluation import Evaluation, applier
 from uncalc.metrology.reporting import intervals_at
 from uncalc.metrology.statistics import student_t
+
+Flags = NDArray[np.bool_]
+_NO_INTERVAL = (math.nan, math.nan)
 
 
 def back_test(evaluation: Evaluation[Any, Any], pairs: Iterable[tuple[float, float]]) -> BackTest:
@@ -97,7 +101,7 @@ def _tally(
     true: Floats,
     low: Floats,
     high: Floats,
-    covered: Any,
+    covered: Flags,
     confidence: float,
     name: str = "result",
 ) -> BackTest:
@@ -107,16 +111,16 @@ def _tally(
     return test
 
 
-def _reported_ends(evaluation: Evaluation[Any, Any], measured: Floats) -> tuple[Floats, Floats, Any]:
+def _reported_ends(evaluation: Evaluation[Any, Any], measured: Floats) -> tuple[Floats, Floats, Flags]:
     """Return the ends of each result's reported interval, and whether the estimate covers that result."""
-    if evaluation.is_proportional and (unit := _ends_at(evaluation, 1.0)):
-        positive = np.where(measured > 0, measured, np.nan)
-        return positive * unit[0], positive * unit[1], np.ones(len(measured), bool)
-    known = {value: _ends_at(evaluation, value) for value in set(measured[~np.isnan(measured)].tolist())}
-    return _as_arrays([known.get(value, _NO_INTERVAL) for value in measured.tolist()])
-
-
-_NO_INTERVAL = (math.nan, math.nan)
+    unit = _ends_at(evaluation, 1.0) if evaluation.is_proportional else None
+    singly = ~(measured > 0) if unit else np.ones(len(measured), bool)
+    low, high = (measured * end for end in unit or _NO_INTERVAL)
+    covered = np.ones(len(measured), bool)
+    known = {value: _ends_at(evaluation, value) for value in np.unique(measured[singly]).tolist()}
+    found = [known.get(value, _NO_INTERVAL) for value in measured[singly].tolist()]
+    low[singly], high[singly], covered[singly] = _as_arrays(found)
+    return low, high, covered
 
 
 def _ends_at(evaluation: Evaluation[Any, Any], value: float) -> tuple[float, float] | None:
@@ -131,6 +135,6 @@ def _ends_at(evaluation: Evaluation[Any, Any], value: float) -> tuple[float, flo
     return (interval.low, math.inf if interval.high is None else interval.high) if interval else _NO_INTERVAL
 
 
-def _as_arrays(found: list[tuple[float, float] | None]) -> tuple[Floats, Floats, Any]:
+def _as_arrays(found: list[tuple[float, float] | None]) -> tuple[Floats, Floats, Flags]:
     low, high = np.array([ends or _NO_INTERVAL for ends in found], dtype=float).reshape(-1, 2).T
     return low, high, np.array([ends is not None for ends in found], dtype=bool)

@@ -89,13 +89,15 @@ def decide(
     return decision, [warning("bias_changes_decision", message)]
 
 
-def decide_without_uncertainty(limit: Limit, value: float, units: str | None, words: str = "") -> Decision | None:
+def decide_without_uncertainty(
+    limit: Limit, value: float, units: str | None, words: str = ""
+) -> Decision | None:
     """Return the failure of a result that is itself beyond a limit. With no uncertainty, none can pass."""
     if not (broken := limit_broken(limit, value, units)):
         return None
     statement = (
-        f"Fail. The result, {words}{with_units(plain(value), units)}, does not meet {broken}. Its uncertainty "
-        f"is not known at that level. Decision rule (ILAC G8): {RULES['simple']}."
+        f"Fail. The result, {words}{with_units(plain(value), units)}, does not meet {broken}. Its "
+        f"uncertainty is not known at that level. Decision rule (ILAC G8): {RULES['simple']}."
     )
     return Decision(outcome="fail", rule="simple", probability_outside=None, statement=statement)
 

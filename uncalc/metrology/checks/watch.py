@@ -82,7 +82,9 @@ def combined(kinds: Sequence[FieldWatch]) -> FieldWatch:
     if strength < THRESHOLD:
         return FieldWatch(n=n, evidence=strength, statement=" ".join(each.statement for each in kinds))
     findings = list(dict.fromkeys(finding for each in marked for finding in each.findings))
-    return FieldWatch(n=n, evidence=strength, findings=findings, statement=" ".join(e.statement for e in marked))
+    return FieldWatch(
+        n=n, evidence=strength, findings=findings, statement=" ".join(e.statement for e in marked)
+    )
 
 
 def marks(fields: Mapping[Key, FieldWatch]) -> dict[Key, Mark]:

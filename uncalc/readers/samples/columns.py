@@ -61,7 +61,11 @@ class SampleColumns:
     def unread(self, source: HeadedTable) -> list[str]:
         """Return the headings of the columns that hold something and are not read."""
         read = {heading for _, heading in self.used}
-        return [h for h, column in zip(source.headings, source.columns, strict=True) if h not in read and _cells(column)]
+        return [
+            h
+            for h, column in zip(source.headings, source.columns, strict=True)
+            if h not in read and _cells(column)
+        ]
 
 
 def find_columns(source: HeadedTable) -> SampleColumns:
@@ -89,12 +93,14 @@ def _find_limits(source: HeadedTable, found: SampleColumns, columns: dict[str, C
             continue
         # Words after the name are the limit's units, unless the column is only about the limit.
         in_brackets, stated = rest.startswith(("(", "[")), _stated_units(rest)
-        if stated and not units.is_unit(stated):
-            if (is_bare and not in_brackets) or (role != "rule" and not _holds_numbers(columns[heading])):
-                continue
+        is_other = (is_bare and not in_brackets) or (role != "rule" and not _holds_numbers(columns[heading]))
+        if stated and not units.is_unit(stated) and is_other:
+            continue
         if role in found.roles:
             both = f"{quoted(found.roles[role])} and {quoted(heading)}"
-            raise InputError.at(source.table.place(), f"{both} could both be the {LABELS[role].lower()}. Rename one.")
+            raise InputError.at(
+                source.table.place(), f"{both} could both be the {LABELS[role].lower()}. Rename one."
+            )
         found.roles[role], found.in_heading[role] = heading, stated
     for heading in source.headings:
         if _LIMITS_UNITS.fullmatch(squeezed(heading)):
@@ -103,7 +109,7 @@ def _find_limits(source: HeadedTable, found: SampleColumns, columns: dict[str, C
 
 
 def _own_role(heading: str) -> tuple[str, str, bool]:
-    """Return the role that a heading starts with, the rest of it, and whether it is named by one plain word."""
+    """Return the role that a heading starts with, the rest of it, and whether the role is one plain word."""
     heading = re.sub(r" ?\[column [A-Z]+\]$", "", heading[:200])
     heading = re.sub(r"(?<=[a-z])(?=Units?$)|(?<=limit)(?=units?$)", " ", heading)
     ends = [match.start() for match in re.finditer(r"[\s_(\[,:]|$", heading)]
@@ -131,7 +137,9 @@ def _find_units(source: HeadedTable, found: SampleColumns, columns: dict[str, Co
             spare.remove(beside)
         elif beside and beside == shared != found.units.get("result"):
             found.units.setdefault(role, beside)
-    lacking = [role for role in found.roles if role in ("result", "lower", "upper") and role not in found.units]
+    lacking = [
+        role for role in found.roles if role in ("result", "lower", "upper") and role not in found.units
+    ]
     own = _cells(columns[found.units["result"]]) if "result" in found.units else [found.in_heading["result"]]
     for heading in spare:
         for role in (role for role in lacking if not found.in_heading.get(role)):
@@ -140,8 +148,10 @@ def _find_units(source: HeadedTable, found: SampleColumns, columns: dict[str, Co
             if any(map(units.per, stray)) and (role == "result" or factors - {None, 1}):
                 raise InputError.at(
                     source.table.place(),
-                    f"{quoted(heading)} holds units, and {quoted(found.roles[role])} has none. If they are its "
-                    "units, put that column directly after it. If not, state its units in its heading, in brackets.",
+                    f"{quoted(heading)} holds units, and {quoted(found.roles[role])} has none. If they are "
+                    "its "
+                    "units, put that column directly after it. If not, state its units in its heading, in "
+                    "brackets.",
                 )
 
 
@@ -163,7 +173,9 @@ def _holds_qualifiers(source: HeadedTable, heading: str, column: Column) -> bool
     if "qualifier" in heading.lower() and heading != source.roles.get("parent_qualifier"):
         return True
     said = [read_qualifier(text) for text in _cells(column)]
-    if any(each.unknown for each in said) or not any(q.non_detect or q.above_range or q.rejected for q in said):
+    if any(each.unknown for each in said) or not any(
+        q.non_detect or q.above_range or q.rejected for q in said
+    ):
         return False
     distance = abs(source.headings.index(heading) - source.headings.index(source.roles["result"]))
     return distance <= 2 or any(text in ("<", ">") for text in _cells(column))

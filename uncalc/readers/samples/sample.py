@@ -60,8 +60,8 @@ class Sample(NamedTuple):
         if isinstance(self.dilution, str) and quantity.dilution < 1 and quantity.value is not None:
             fold = plain(float(f"{1 / quantity.dilution:.4g}"))
             raise QuantityError(
-                f"A dilution of {plain(quantity.dilution)} could mean that the sample was diluted {fold} times, "
-                f"or concentrated. If it was diluted, write {fold} or 1:{fold}."
+                f"A dilution of {plain(quantity.dilution)} could mean that the sample was diluted {fold} "
+                f"times, or concentrated. If it was diluted, write {fold} or 1:{fold}."
             )
         return quantity
 
@@ -94,7 +94,9 @@ def parse_limit(name: str, stated: Stated) -> tuple[Quantity, bool]:
     return quantity, exclusive
 
 
-def read_limit(name: str, stated: Stated | float | None, units: str, in_water: bool) -> tuple[float | None, bool]:
+def read_limit(
+    name: str, stated: Stated | float | None, units: str, in_water: bool
+) -> tuple[float | None, bool]:
     """Return a limit in the result's units, and whether it is exclusive."""
     if not isinstance(stated, Stated):
         return stated, False

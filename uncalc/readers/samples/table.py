@@ -99,7 +99,9 @@ class SampleTable:
 
     def _stated(self, role: str, at: int) -> Stated | None:
         cell = self._cells[role][at]
-        return Stated(cell, self._units[role][at], self._marks[role]) if cell and not is_missing(cell) else None
+        return (
+            Stated(cell, self._units[role][at], self._marks[role]) if cell and not is_missing(cell) else None
+        )
 
     def _headed(self, heading: str) -> Column:
         column = self.source.columns[self.source.headings.index(heading)]
@@ -119,7 +121,10 @@ class SampleTable:
     def _decimal_marks(self, chosen: DecimalMark | None) -> dict[str, DecimalMark | None]:
         """Return each column's mark: the one that it shows, or else the table, or else the one chosen."""
         read = {
-            role: [read_cell(parts.number if (parts := split_cell(t.lstrip("<>=≤≥ "))) else t) for t in column.texts]
+            role: [
+                read_cell(parts.number if (parts := split_cell(t.lstrip("<>=≤≥ "))) else t)
+                for t in column.texts
+            ]
             for role, column in self._cells.items()
         }
         shown = {role: set(marks_shown(cells)) for role, cells in read.items()}
@@ -135,7 +140,9 @@ class SampleTable:
 
     def _mark_faults(self, detected: Column) -> None:
         source = self.source
-        is_qc = source.column("qc_type").each(lambda code: codes.kind_of(code) in (*codes.KNOWN_CONTENT, "blank"))
+        is_qc = source.column("qc_type").each(
+            lambda code: codes.kind_of(code) in (*codes.KNOWN_CONTENT, "blank")
+        )
         is_qc |= self.units.each(lambda text: units.spelling(text) == units.RECOVERY)
         self._stop(is_qc | kinds.surrogates(source, self.analyte), "It is a QC result.")
         withheld = source.column("reportable").each(lambda text: squeezed(text) in codes.NO)
@@ -153,8 +160,8 @@ def _source(tables: Sequence[Table], name: str) -> HeadedTable:
     if not sources:
         raise InputError.at(
             name,
-            "No column of results was found. Give one result to a row, under headings such as analyte, matrix, "
-            "result and units; or one sample to a row, under headings such as “Cu (mg/L)”.",
+            "No column of results was found. Give one result to a row, under headings such as analyte, "
+            "matrix, result and units; or one sample to a row, under headings such as “Cu (mg/L)”.",
         )
     if len(sources) > 1:
         sheets = ", ".join(quoted(source.table.sheet) for source in sources[:5])

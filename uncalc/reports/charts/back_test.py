@@ -12,7 +12,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_DRAWN = 150
-TITLES = {"result": "As measured", "corrected": "Corrected for bias", "predicted": "Predicted", "bias_inclusive": "Bias-inclusive", "difference": "Duplicates",}
+TITLES = {
+    "result": "As measured",
+    "corrected": "Corrected for bias",
+    "predicted": "Predicted",
+    "bias_inclusive": "Bias-inclusive",
+    "difference": "Duplicates",
+}
 
 
 def back_test_chart(test: BackTest) -> Chart:

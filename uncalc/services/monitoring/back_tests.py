@@ -83,8 +83,13 @@ def later_back_tests(evaluation: Evaluation[Any, Any], later: LaterResults) -> d
 def untested(later: LaterResults, tests: Mapping[str, BackTest]) -> str:
     """Return a sentence on the later results that no test could use, or on there being none."""
     if not later.series:
-        return f"The QC log has no results to test it on that were analysed after {later.end}, when its data end."
-    left = {kind: len(series) - (tests[kind].n if kind in tests else 0) for kind, series in later.series.items()}
+        return (
+            f"The QC log has no results to test it on that were analysed after {later.end}, when its data "
+            "end."
+        )
+    left = {
+        kind: len(series) - (tests[kind].n if kind in tests else 0) for kind, series in later.series.items()
+    }
     if not (named := [counted(n, KINDS[kind]) for kind, n in left.items() if n]):
         return ""
     return (
@@ -107,7 +112,9 @@ def _back_test(evaluation: Evaluation[Any, Any], kind: str, series: ResultSeries
     if spikes := presentation.spikes(evaluation):
         if kind == spikes.kind:
             return spikes.back_test(series.deviations.tolist())
-        if own := next((each for each in presentation.scatters(evaluation) if each.kind == kind), None):
+        if own := next(
+            (each for each in presentation.scatters(evaluation) if getattr(each, "kind", "") == kind), None
+        ):
             routine = statistics_of(spikes.scatter)
             return checks.back_test_drift(statistics_of(own), routine, series.deviations, output.confidence)
     if kind == "blank":
@@ -125,7 +132,9 @@ def _blanks(evaluation: Evaluation[Any, Any], series: ResultSeries) -> BackTest 
     return checks.back_test(evaluation, [(value, 0) for value in measured[~np.isnan(measured)].tolist()])
 
 
-def _pairs(evaluation: Evaluation[Any, Any], kind: str, series: ResultSeries) -> dict[int, tuple[float, float]]:
+def _pairs(
+    evaluation: Evaluation[Any, Any], kind: str, series: ResultSeries
+) -> dict[int, tuple[float, float]]:
     """Return by id the measured and true values, in the estimate's units, of those at levels that it covers.
 
     One percentage needs no level, so there a recovery alone will do.
@@ -170,7 +179,9 @@ def _left_out(opened: EstimateDetail, evaluation: Evaluation[Any, Any]) -> dict[
     """
     held = field_series(QCResultSet([opened.estimate.field], _OWN_PERIOD_KINDS), opened.estimate)
     if dates := dates_in(opened.entry):
-        held = {kind: _within(series, *np.array([dates[0], dates[-1]], "M8[D]")) for kind, series in held.items()}
+        held = {
+            kind: _within(series, *np.array([dates[0], dates[-1]], "M8[D]")) for kind, series in held.items()
+        }
     if not held:
         return {}
     kind = max(held, key=lambda kind: min(len(held[kind]), _ENOUGH))

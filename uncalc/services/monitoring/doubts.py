@@ -26,7 +26,8 @@ def failed_at_approval(estimate: Estimate, evaluation: Evaluation[Any, Any]) -> 
         if trial.test.verdict == "undercovers":
             yield warning(
                 "failed_back_test",
-                f"This estimate failed its back-test: at a stated {plain(trial.test.confidence)} %, it held for "
+                f"This estimate failed its back-test: at a stated {plain(trial.test.confidence)} %, it held "
+                "for "
                 f"only {trial.test.reported.held:,} of the {trial.test.n:,} QC results of its own period.",
             )
 

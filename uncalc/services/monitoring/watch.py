@@ -103,4 +103,6 @@ def _failed(tests: Mapping[str, BackTest]) -> str:
     if not clauses:
         return ""
     confidence = plain(next(iter(tests.values())).confidence)
-    return f"This estimate fails its back-test: at a stated {confidence} %, it held for only {listed(clauses)}."
+    return (
+        f"This estimate fails its back-test: at a stated {confidence} %, it held for only {listed(clauses)}."
+    )

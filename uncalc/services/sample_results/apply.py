@@ -12,7 +12,6 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Kind
 from uncalc.models.log import SavedMapping
 from uncalc.names import name_key
-from uncalc.readers.layouts.analytes import element_name
 from uncalc.readers.samples import Sample as Sample
 from uncalc.services.catalogue import registers
 from uncalc.services.estimates import records
@@ -24,10 +23,14 @@ from uncalc.services.scope.annual_review import AnnualReview
 _SEVERAL = "Several technologies have an estimate for it. Name the technology."
 _MERGES = {"analyte": "analytes", "matrix": "matrices", "technology": "technologies"}
 # Matrices of which a litre weighs a kilogram, so that ppm is mg/L. EQuIS's codes for waters start with W.
-_WATER = re.compile(r"(?i)(?!.*(?:sea|salt|brine|saline|marine|sludge|sediment))(?:.*(?:water|aqueous|effluent)|w[a-z]?$)")
+_WATER = re.compile(
+    r"(?i)(?!.*(?:sea|salt|brine|saline|marine|sludge|sediment))(?:.*(?:water|aqueous|effluent)|w[a-z]?$)"
+)
 
 
-def apply_all(user: User, samples: Iterable[Sample], *, with_sampling: bool = False) -> Iterator[AppliedSample]:
+def apply_all(
+    user: User, samples: Iterable[Sample], *, with_sampling: bool = False
+) -> Iterator[AppliedSample]:
     """Yield an outcome for each sample, in order.
 
     A sample that can be given no figure does not stop the rest.
@@ -44,7 +47,9 @@ class Applier:
     def __init__(self, user: User, *, with_sampling: bool = False) -> None:
         require(user, Permission.READ)
         self._with_sampling, self._known = with_sampling, registers.load_registers()
-        estimates = list(records.all_in_force(None if with_sampling else Kind.ANALYTICAL).select_related("field"))
+        estimates = list(
+            records.all_in_force(None if with_sampling else Kind.ANALYTICAL).select_related("field")
+        )
         self._in_force: dict[tuple[int | None, int | None], list[Estimate]] = defaultdict(list)
         for estimate in estimates:
             self._in_force[estimate.field.analyte_id, estimate.field.matrix_id].append(estimate)
@@ -89,9 +94,9 @@ class Applier:
         evaluation = records.evaluation_of(estimate)
         is_timely = estimate.kind == Kind.ANALYTICAL and estimate.field_id in self._beyond_doubt
         warnings: list[Notice] = [
-            *self._doubts[estimate.pk],
+            *(notice for notice in self._doubts[estimate.pk] if notice.code != "contradicted"),
             *failed_at_approval(estimate, evaluation),
-            *(warning("review_due", text) for text in ([] if is_timely else self._review.review_doubts(estimate))),
+            *(warning("review_due", text) for text in ([] if is_timely else self._review.doubts(estimate))),
             *estimate_warnings(evaluation),
         ]
         return EstimateInForce(estimate, evaluation, warnings)
@@ -108,7 +113,9 @@ class Applier:
             elif fitting:
                 outcomes[kind] = reading.refused("no_estimate", _SEVERAL)
             else:
-                outcomes[kind] = reading.refused("no_estimate", "" if sample.matrix.strip() else "Name the matrix.")
+                outcomes[kind] = reading.refused(
+                    "no_estimate", "" if sample.matrix.strip() else "Name the matrix."
+                )
             # The decision rests on the analytical estimate, which is of the sample as it was received.
             reading = replace(reading, limit=None, remarks=())
         return replace(outcomes[Kind.ANALYTICAL], sampling=outcomes.get(Kind.SAMPLING))
@@ -117,4 +124,4 @@ class Applier:
 def _written_out(analyte: str) -> str:
     """Return the key of a name such as "Cu, dissolved", with its symbol as the element's name."""
     symbol, *rest = re.split(r"(?=[,(])", analyte.strip(), maxsplit=1)
-    return name_key(" ".join([element_name(symbol.strip()) or symbol, *rest]).replace(" ,", ","))
+    return name_key(" ".join([symbol, *rest]).replace(" ,", ","))

@@ -115,7 +115,9 @@ class Reading:
     limit: Limit | None
     remarks: tuple[str, ...]
 
-    def refused(self, status: SampleStatus, *why: str, in_force: EstimateInForce | None = None) -> AppliedSample:
+    def refused(
+        self, status: SampleStatus, *why: str, in_force: EstimateInForce | None = None
+    ) -> AppliedSample:
         """Return an outcome with no figure, which still says if the result is beyond its limit."""
         value, units = self.quantity.value, self.quantity.units
         broken = self.limit and value is not None and limit_broken(self.limit, value, units)
@@ -162,11 +164,15 @@ def _without_a_value(reading: Reading) -> AppliedSample:
         if bound is None or upper is None or bound <= upper:
             return AppliedSample("non_detect")
         shown = (with_units(plain(figure), quantity.units) for figure in (bound, upper))
-        return AppliedSample("non_detect", ("Under {}, it may still be over the upper limit of {}.".format(*shown),))
+        return AppliedSample(
+            "non_detect", ("Under {}, it may still be over the upper limit of {}.".format(*shown),)
+        )
     outcome = AppliedSample("not_applied", (quantity.why_no_value,))
     if limit and upper is not None and bound is not None and bound >= upper and not quantity.rejected:
         over = Limit(upper=upper, exclusive=True)
-        return replace(outcome, decision=decide_without_uncertainty(over, bound, quantity.units, "more than "))
+        return replace(
+            outcome, decision=decide_without_uncertainty(over, bound, quantity.units, "more than ")
+        )
     return outcome
 
 
@@ -178,14 +184,18 @@ def apply_estimate(in_force: EstimateInForce, reading: Reading) -> AppliedSample
         factor = sample.dilution_factor or quantity.dilution
         value = without_residue(value / factor)
         if sample.dilution_factor is None and sample.dilution is None:
-            remarks.append("With no dilution factor, the result was taken as the count on the filter or plate.")
+            remarks.append(
+                "With no dilution factor, the result was taken as the count on the filter or plate."
+            )
         elif factor < 1:
             remarks.append(f"A factor under 1 means that {plain(value)} colonies were counted. Check that.")
     elif sample.dilution_factor not in (None, 1) and sample.dilution is None:
         remarks.append("A dilution_factor is for counts, and was not used. Give this result's as dilution.")
     if not quantity.units and (own := evaluation.output.units):
         evaluation = in_force.without_units or evaluation
-        remarks += [] if in_force.without_units else [f"The result has no units, and was taken to be in {own}."]
+        remarks += (
+            [] if in_force.without_units else [f"The result has no units, and was taken to be in {own}."]
+        )
     try:
         applied = apply(
             evaluation,
@@ -206,11 +216,15 @@ def apply_estimate(in_force: EstimateInForce, reading: Reading) -> AppliedSample
     if "outside_range" in said:
         return reading.outside_range(said["outside_range"], in_force)
     if result is None or result.low == result.high or not said.keys().isdisjoint(_REFUSING):
-        why = [said[code] for code in _REFUSING if code in said] or ["The estimate gives this result no interval."]
+        why = [said[code] for code in _REFUSING if code in said] or [
+            "The estimate gives this result no interval."
+        ]
         return reading.refused("not_applied", *why, in_force=in_force)
     if result.low < 0 <= result.value and unit_rules.per(quantity.units) and "reaches_zero" not in said:
         remarks.append("The interval reaches below zero, so the result cannot be told from none at all.")
-    return AppliedSample("applied", (*reading.remarks, *remarks, *said.values()), in_force, applied, applied.decision)
+    return AppliedSample(
+        "applied", (*reading.remarks, *remarks, *said.values()), in_force, applied, applied.decision
+    )
 
 
 def _sentences(error: InputError) -> str:

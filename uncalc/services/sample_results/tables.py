@@ -44,7 +44,9 @@ class Defaults:
 
 
 class AppliedTable:
-    def __init__(self, user: User, table: SampleTable, defaults: Defaults, *, with_sampling: bool = False) -> None:
+    def __init__(
+        self, user: User, table: SampleTable, defaults: Defaults, *, with_sampling: bool = False
+    ) -> None:
         self.table, self.defaults, self.with_sampling = table, defaults, with_sampling
         self._applier, self._blank = Applier(user, with_sampling=with_sampling), Sample(**vars(defaults))
         given = [limit for limit in (defaults.lower, defaults.upper) if limit]
@@ -69,7 +71,9 @@ class AppliedTable:
 
     def _units_in_use(self) -> set[str]:
         """Return the units in the column of units, and those that results state in their own cells."""
-        in_cells = (parts.units for text in self.table.source.column("result").texts if (parts := split_cell(text)))
+        in_cells = (
+            parts.units for text in self.table.source.column("result").texts if (parts := split_cell(text))
+        )
         return {units.spelling(text) for text in (*self.table.units.texts, *in_cells)} - {""}
 
     @property

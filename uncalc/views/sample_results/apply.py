@@ -64,11 +64,13 @@ def _file(applied: AppliedTable, stem: str, kind: str | None) -> HttpResponse:
 def _shown(applied: AppliedTable) -> dict[str, Any]:
     outcomes = [applied.outcome(at) for at in range(min(len(applied.table), ROWS_COUNTED))]
     statuses = Counter(outcome.label for outcome in outcomes)
-    decisions = Counter(outcome.decision.outcome for outcome in outcomes if outcome.decision)
+    decisions: Counter[str] = Counter(outcome.decision.outcome for outcome in outcomes if outcome.decision)
     return {
         "applied": applied,
         "lines": [_line(applied, at, outcome) for at, outcome in enumerate(outcomes[:ROWS_SHOWN])],
-        "counts": [(label, statuses[label]) for label in (*STATUSES.values(), OUTSIDE_RANGE) if statuses[label]],
+        "counts": [
+            (label, statuses[label]) for label in (*STATUSES.values(), OUTSIDE_RANGE) if statuses[label]
+        ],
         "decisions": [(key, label, decisions[key]) for key, label in OUTCOMES.items() if decisions[key]],
         "in_doubt": sum(bool(outcome.warnings) for outcome in outcomes),
         "estimates": _estimates(outcomes),
