@@ -2,168 +2,67 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from typing import cast
-
-import numpy as np
+from itertools import accumulate
 
 from uncalc.errors import InputError
-from uncalc.metrology.documents import Rule
-from uncalc.quantities import units
-from uncalc.quantities.cells import DecimalMark, read_cell, split_cell
+from uncalc.quantities.cells import DecimalMark
 from uncalc.readers.files import read_paste, read_tables
-from uncalc.readers.log import codes, kinds
-from uncalc.readers.log.arrays import filled
-from uncalc.readers.log.cells import CellReader
-from uncalc.readers.log.headed_tables import HeadedTable, find_headed_tables
-from uncalc.readers.log.mapping import Mapping
-from uncalc.readers.names import squeezed
-from uncalc.readers.numbers import ambiguity, is_missing, marks_shown
-from uncalc.readers.samples.columns import find_columns
-from uncalc.readers.samples.sample import Sample, Stated
-from uncalc.readers.table import Column, Flags, Table, quoted
-
-_RULES = {
-    "": "",
-    "simple": "simple",
-    "simpleacceptance": "simple",
-    "guardband": "guard_band",
-    "fourway": "four_way",
-}
-_YES = {"", "y", "yes", "true", "t", "1", "d", "detect", "detected"}
-_NUMERIC = ("result", "quantitation_limit", "lower", "upper", "dilution")
-
-
-def read_samples(data: bytes, name: str, decimal_mark: DecimalMark | None = None) -> SampleTable:
-    """Read a file of samples' results.
-
-    A cell that cannot be read stops only its row. What puts the whole table in doubt raises InputError.
-    """
-    return SampleTable(_source(read_tables(data, name), name), decimal_mark)
-
-
-def read_pasted_samples(text: str, decimal_mark: DecimalMark | None = None) -> SampleTable:
-    return SampleTable(_source([read_paste(text)], ""), decimal_mark)
+from uncalc.readers.log.headed_tables import find_headed_tables
+from uncalc.readers.samples.blocks import SampleBlock
+from uncalc.readers.table import Table
 
 
 class SampleTable:
-    """The rows of a table of results, as they are stated."""
+    """The results of every block and worksheet of a file, one after another.
 
-    def __init__(self, source: HeadedTable, decimal_mark: DecimalMark | None = None) -> None:
-        cells = CellReader(source, Mapping(), [])
-        cells.check_shape()
-        if problems := source.problems + cells.problems:
-            raise InputError(problems)
-        self.source, self.columns = source, find_columns(source)
-        source.roles |= self.columns.roles
-        self.analyte = kinds.analytes(source)
-        self.matrix, self.technology = kinds.names(source, "matrix"), kinds.names(source, "technology")
-        self.fault = Column.filled("", len(self))
-        """Why a row can be given no figure, whatever the estimates."""
-        self._cells = {role: source.column(role) for role in _NUMERIC}
-        self._units = {role: self._units_of(role) for role in _NUMERIC}
-        self.units = self._units["result"]
-        self._qualifiers = [self._headed(heading) for heading in self.columns.qualifiers]
-        self._rule = kinds.names(source, "rule").map(lambda text: _RULES.get(squeezed(text), "?"))
-        detected = kinds.names(source, "detected").map(squeezed)
-        self._non_detect = detected.each(codes.NO.__contains__)
-        self._marks = self._decimal_marks(decimal_mark)
-        self._mark_faults(detected)
+    A cell that cannot be read stops only its row. What puts the whole table in doubt raises InputError.
+    """
+
+    def __init__(self, tables: Sequence[Table], name: str, decimal_mark: DecimalMark | None = None) -> None:
+        sources = [each for each in find_headed_tables(tables) if "result" in each.roles and not each.skipped]
+        if not sources:
+            raise InputError.at(
+                name,
+                "No column of results was found. Give one result to a row, under headings such as analyte, "
+                "matrix, result and units; or one sample to a row, under headings such as “Cu (mg/L)”.",
+            )
+        self.name, self.blocks = name, [SampleBlock(source, decimal_mark) for source in sources]
+        self._starts = [0, *accumulate(map(len, self.blocks))]
+        read = {id(source.table) for source in sources}
+        self.sheets_not_read = [table.sheet for table in tables if id(table) not in read]
 
     def __len__(self) -> int:
-        return len(self.source.rows)
+        return self._starts[-1]
+
+    def locate(self, at: int) -> tuple[SampleBlock, int]:
+        """Return the block that holds a result, and its position there."""
+        number = bisect_right(self._starts, at) - 1
+        return self.blocks[number], at - self._starts[number]
 
     @property
-    def has_limits(self) -> bool:
-        return not self.columns.roles.keys().isdisjoint({"lower", "upper"})
+    def headings(self) -> list[str]:
+        return list(dict.fromkeys(heading for block in self.blocks for heading in block.source.headings))
 
-    def sample(self, at: int, defaults: Sample) -> Sample:
-        """Return a row. Each name, limit and rule that it does not give comes from `defaults`."""
-        dilution = self._cells["dilution"][at]
-        return defaults._replace(
-            analyte=self.analyte[at] or defaults.analyte,
-            matrix=self.matrix[at] or defaults.matrix,
-            technology=self.technology[at] or defaults.technology,
-            result=self._cells["result"][at],
-            units=self.units[at] or defaults.units,
-            qualifier=", ".join(dict.fromkeys(filter(None, (column[at] for column in self._qualifiers)))),
-            non_detect=bool(self._non_detect[at]),
-            dilution=None if is_missing(dilution) else dilution,
-            quantitation_limit=self._stated("quantitation_limit", at),
-            lower=self._stated("lower", at) or defaults.lower,
-            upper=self._stated("upper", at) or defaults.upper,
-            rule=(rule := cast(Rule, self._rule[at] or defaults.rule)),
-            risk=defaults.risk if rule == "guard_band" else None,
-            decimal_mark=self._marks["result"],
-        )
+    @property
+    def columns_used(self) -> list[tuple[str, str]]:
+        return list(dict.fromkeys(column for block in self.blocks for column in block.columns.used))
 
-    def _stated(self, role: str, at: int) -> Stated | None:
-        cell = self._cells[role][at]
-        return (
-            Stated(cell, self._units[role][at], self._marks[role]) if cell and not is_missing(cell) else None
-        )
+    @property
+    def columns_not_read(self) -> list[str]:
+        each = ([*block.columns.unread(block.source), *block.source.dropped] for block in self.blocks)
+        return list(dict.fromkeys(heading for headings in each for heading in headings))
 
-    def _headed(self, heading: str) -> Column:
-        column = self.source.columns[self.source.headings.index(heading)]
-        return column.map(lambda text: "" if is_missing(text) else " ".join(text.split()))
-
-    def _units_of(self, role: str) -> Column:
-        """Return each row's units for a figure, from its column of units or else from its heading."""
-        in_heading = self.columns.in_heading.get(role, "")
-        if role not in self.columns.units:
-            return Column.filled(in_heading, len(self))
-        given = self._headed(self.columns.units[role])
-        if in_heading:
-            differs = given.each(lambda text: bool(text) and units.factor(text, in_heading) != 1)
-            self._stop(differs, f"{quoted(self.columns.roles[role])} and its row state different units.")
-        return given.replaced(~filled(given), in_heading)
-
-    def _decimal_marks(self, chosen: DecimalMark | None) -> dict[str, DecimalMark | None]:
-        """Return each column's mark: the one that it shows, or else the table, or else the one chosen."""
-        read = {
-            role: [
-                read_cell(parts.number if (parts := split_cell(t.lstrip("<>=≤≥ "))) else t)
-                for t in column.texts
-            ]
-            for role, column in self._cells.items()
-        }
-        shown = {role: set(marks_shown(cells)) for role, cells in read.items()}
-        found = {}
-        for role, column in self._cells.items():
-            marks = shown[role] or set().union(*shown.values())
-            found[role] = next(iter(marks)) if len(marks) == 1 else chosen
-            for code, cell in enumerate(read[role] if found[role] is None else ()):
-                if cell.depends_on_mark and (marks or "," in column.texts[code]):
-                    place = self.source.place(int(np.argmax(column.codes == code)), role)
-                    raise InputError.at(place, ambiguity(column.texts[code], cell))
-        return found
-
-    def _mark_faults(self, detected: Column) -> None:
-        source = self.source
-        is_qc = source.column("qc_type").each(
-            lambda code: codes.kind_of(code) in (*codes.KNOWN_CONTENT, "blank")
-        )
-        is_qc |= self.units.each(lambda text: units.spelling(text) == units.RECOVERY)
-        self._stop(is_qc | kinds.surrogates(source, self.analyte), "It is a QC result.")
-        withheld = source.column("reportable").each(lambda text: squeezed(text) in codes.NO)
-        self._stop(withheld, "It is marked as not reportable.")
-        unclear = ~(self._non_detect | detected.each(_YES.__contains__))
-        self._stop(unclear, f"{quoted(source.roles.get('detected', ''))} must be yes or no.")
-        self._stop(self._rule.each("?".__eq__), "The decision rule must be simple, guard band or four-way.")
-
-    def _stop(self, where: Flags, why: str) -> None:
-        self.fault = self.fault.replaced(where & ~filled(self.fault), why)
+    @property
+    def steps(self) -> list[str]:
+        """How the table was reshaped, in sentences."""
+        return list(dict.fromkeys(step for block in self.blocks for step in block.source.steps))
 
 
-def _source(tables: Sequence[Table], name: str) -> HeadedTable:
-    sources = [source for source in find_headed_tables(tables) if "result" in source.roles]
-    if not sources:
-        raise InputError.at(
-            name,
-            "No column of results was found. Give one result to a row, under headings such as analyte, "
-            "matrix, result and units; or one sample to a row, under headings such as “Cu (mg/L)”.",
-        )
-    if len(sources) > 1:
-        sheets = ", ".join(quoted(source.table.sheet) for source in sources[:5])
-        raise InputError.at(name, f"Several sheets hold results ({sheets}). Give one sheet at a time.")
-    return sources[0]
+def read_samples(data: bytes, name: str, decimal_mark: DecimalMark | None = None) -> SampleTable:
+    return SampleTable(read_tables(data, name), name, decimal_mark)
+
+
+def read_pasted_samples(text: str, decimal_mark: DecimalMark | None = None) -> SampleTable:
+    return SampleTable([read_paste(text)], "", decimal_mark)

@@ -12,6 +12,7 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Kind
 from uncalc.models.log import SavedMapping
 from uncalc.names import name_key
+from uncalc.readers.layouts.analytes import element_name
 from uncalc.readers.samples import Sample as Sample
 from uncalc.services.catalogue import registers
 from uncalc.services.estimates import records
@@ -124,4 +125,4 @@ class Applier:
 def _written_out(analyte: str) -> str:
     """Return the key of a name such as "Cu, dissolved", with its symbol as the element's name."""
     symbol, *rest = re.split(r"(?=[,(])", analyte.strip(), maxsplit=1)
-    return name_key(" ".join([symbol, *rest]).replace(" ,", ","))
+    return name_key(" ".join([element_name(symbol.strip()) or symbol, *rest]).replace(" ,", ","))

@@ -12,9 +12,8 @@ from uncalc.metrology.documents import Interval, Rule
 from uncalc.metrology.rounding import beside, fixed, plain, significant
 from uncalc.models.accounts import User
 from uncalc.names import name_key
-from uncalc.quantities import units
-from uncalc.quantities.cells import split_cell
 from uncalc.readers.samples import Sample, SampleTable, Stated
+from uncalc.readers.table import Column
 from uncalc.services.sample_results.apply import Applier
 from uncalc.services.sample_results.outcomes import AppliedSample
 
@@ -50,60 +49,66 @@ class AppliedTable:
         self.table, self.defaults, self.with_sampling = table, defaults, with_sampling
         self._applier, self._blank = Applier(user, with_sampling=with_sampling), Sample(**vars(defaults))
         given = [limit for limit in (defaults.lower, defaults.upper) if limit]
-        self.has_limits = bool(given) or table.has_limits
-        place = table.source.table.place()
+        self.has_limits = bool(given) or any(block.has_limits for block in table.blocks)
+        place = table.name
+        analytes = {name or defaults.analyte for block in table.blocks for name in block.analyte.texts}
         if not len(table):
             raise InputError.at(place, "There are headings, but no results below them.")
-        if not defaults.analyte and not any(table.analyte.texts):
+        if not any(analytes):
             raise InputError.at(
                 place, "No column names the analyte. Add one, or name the analyte in the form."
             )
-        if given and len({name_key(name or defaults.analyte) for name in table.analyte.texts} - {""}) > 1:
+        if given and len(set(map(name_key, analytes)) - {""}) > 1:
             raise InputError.at(
                 place,
                 "One limit cannot suit several analytes. Clear the limits in the form, and give each row its "
                 'own, in columns headed "Upper limit" and "Lower limit".',
             )
-        if not all(limit.units for limit in given) and len(self._units_in_use()) > 1:
+        if (
+            not all(limit.units for limit in given)
+            and len({u for b in table.blocks for u in b.units_in_use()}) > 1
+        ):
             raise InputError.at(
                 place, "The results are in several units. Give the form's limits with theirs, as in 1.3 mg/L."
             )
 
-    def _units_in_use(self) -> set[str]:
-        """Return the units in the column of units, and those that results state in their own cells."""
-        in_cells = (
-            parts.units for text in self.table.source.column("result").texts if (parts := split_cell(text))
-        )
-        return {units.spelling(text) for text in (*self.table.units.texts, *in_cells)} - {""}
-
     @property
     def headings(self) -> list[str]:
         optional = [*(DECIDED if self.has_limits else ()), *(SAMPLING if self.with_sampling else ())]
-        return [*self.table.source.headings, *ADDED, *optional, "Remarks"]
+        return [*self.table.headings, *ADDED, *optional, "Remarks"]
 
     def sample(self, at: int) -> Sample:
-        return self.table.sample(at, self._blank)
+        block, row = self.table.locate(at)
+        return block.sample(row, self._blank)
 
     def outcome(self, at: int) -> AppliedSample:
-        if fault := self.table.fault[at]:
+        block, row = self.table.locate(at)
+        if fault := block.fault[row]:
             return AppliedSample("not_applied", (fault,))
-        return self._applier.apply(self.sample(at))
+        return self._applier.apply(block.sample(row, self._blank))
 
     def rows(self) -> Iterator[list[Any]]:
         """Yield each row with what was added to it.
 
         Figures are Decimals, which keep their last zeros in a CSV file and are numbers in a workbook.
         """
-        cells = [(list(map(_as_given, column.texts)), column.codes) for column in self.table.source.columns]
-        for at in range(len(self.table)):
+        for at, cells in enumerate(self._given()):
             outcome = self.outcome(at)
             yield [
-                *(texts[codes[at]] for texts, codes in cells),
+                *cells,
                 *_added(outcome),
                 *(_decided(outcome) if self.has_limits else []),
                 *(_sampling(outcome.sampling) if self.with_sampling else []),
                 outcome.remark,
             ]
+
+    def _given(self) -> Iterator[list[Any]]:
+        headings = self.table.headings
+        for block in self.table.blocks:
+            own = dict(zip(block.source.headings, block.source.columns, strict=True))
+            columns = [own.get(heading, Column.filled("", len(block))) for heading in headings]
+            cells = [(list(map(_as_given, column.texts)), column.codes) for column in columns]
+            yield from ([texts[codes[at]] for texts, codes in cells] for at in range(len(block)))
 
 
 def _as_given(text: str) -> Decimal | str:

@@ -74,20 +74,18 @@ def _shown(applied: AppliedTable) -> dict[str, Any]:
         "decisions": [(key, label, decisions[key]) for key, label in OUTCOMES.items() if decisions[key]],
         "in_doubt": sum(bool(outcome.warnings) for outcome in outcomes),
         "estimates": _estimates(outcomes),
-        "unread": applied.table.columns.unread(applied.table.source),
+        "unread": applied.table.columns_not_read,
         "counted": len(outcomes),
         "rows": len(applied.table),
     }
 
 
 def _line(applied: AppliedTable, at: int, outcome: AppliedSample) -> dict[str, Any]:
-    source, decision = applied.table.source, outcome.decision
-    named = next((role for role in ("sample_id", "sample_name") if role in source.roles), "lab_id")
-    sample = applied.sample(at)
+    (block, row), sample, decision = applied.table.locate(at), applied.sample(at), outcome.decision
     chance = decision.probability_outside if decision else None
     return {
-        "row": source.table.row_numbers[source.rows[at]],
-        "sample": source.column(named)[at] if named in source.roles else "",
+        "row": block.source.table.row_numbers[block.source.rows[row]],
+        "sample": block.name(row),
         "analyte": sample.analyte,
         "given": " ".join([str(sample.result), sample.units, sample.qualifier]),
         "outcome": outcome,
