@@ -45,6 +45,8 @@ def range_of(method: Method[Any, Any], given: Input, output: Output) -> Range | 
         return given.applies_to
     if method.default_range:
         return method.default_range(given, output)
+    if method.holds_near_zero:
+        return None
     basis: Basis = "relative" if _grows_with_result(output) else "absolute"
     return default_range(given, output.levels, basis, basis)
 
@@ -92,8 +94,9 @@ def range_text(output: Output) -> str:
 
 
 def _grows_with_result(output: Output) -> bool:
-    """Return whether the figure is a percentage or a factor."""
-    return output.basis == "relative" or output.scale == "log10"
+    """Return whether the figure is a percentage or a factor, and nothing more."""
+    is_relative = output.basis == "relative" or output.scale == "log10"
+    return is_relative and not get_method(output.method).holds_near_zero
 
 
 def levels_text(output: Output) -> str:

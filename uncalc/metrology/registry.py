@@ -75,6 +75,8 @@ class Method(Generic[InputT, OutputT]):
     """The concentrations of the data, in the result's units, from which the default range follows."""
     default_range: Callable[[InputT, OutputT], Range | None] | None = None
     """`applies_to` when none is given, in place of `applicability.default_range`. `output.levels` is set."""
+    holds_near_zero: bool = False
+    """Whether its percentage comes with a constant term, so that it applies at any level with no caution."""
     range_words: Callable[[OutputT], str] = lambda output: ""
     """The range in words, where `applies_to` and the basis would mislead."""
     typed_result: TypedResult[InputT] | None = None

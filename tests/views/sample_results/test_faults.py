@@ -254,3 +254,23 @@ def test_the_sampling_interval_is_added_when_asked_and_decides_nothing(client, r
     sample = {"analyte": "Copper", "matrix": "Wastewater", "result": 4000, "units": "mg/L"}
     [found] = reader.send("apply", {"results": [sample], "with_sampling": True}).json()["results"]
     assert found["sampling"]["result"]["expanded"] == pytest.approx(arm)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Sample,Cu (mg/L),Pb (ug/L)\nMCL,1.3,15\nLOQ,0.1,0.5\nS1,2.5,12\nS2,1,0.3\n",
+        "Analyte,Units,RL,Upper limit,S1,S2\nCopper,mg/L,0.1,1.3,2.5,1\nLead,ug/L,0.5,15,12,0.3\n",
+    ],
+)
+def test_a_wide_tables_limits_are_not_samples(client, laboratory, table):
+    rows = applied_rows(client, table, matrix="Water")
+    decided = {row["Result"]: row["Decision"] or row["Status"] for row in rows}
+    assert [decided[result] for result in ("2.5", "12", "1", "0.3", "1.3")] == [
+        "Fail", "Pass", "Pass", "Below the quantitation limit", "Not applied",
+    ]  # fmt: skip
+
+
+def test_results_in_units_that_are_not_known_get_no_figure(client, laboratory):
+    [row] = applied_rows(client, "Analyte,Matrix,Result (gr/gal),Upper limit\nCopper,Water,0.2,1.3\n")
+    assert (row["Status"], row["Decision"]) == ("Units do not fit", "")

@@ -17,7 +17,7 @@ from uncalc.readers.log.headed_tables import HeadedTable
 from uncalc.readers.log.mapping import Mapping
 from uncalc.readers.names import squeezed
 from uncalc.readers.numbers import ambiguity, is_missing, marks_shown
-from uncalc.readers.samples.columns import find_columns
+from uncalc.readers.samples.columns import LABELS, find_columns, limit_named
 from uncalc.readers.samples.sample import Sample, Stated
 from uncalc.readers.table import Column, Flags, quoted
 
@@ -50,6 +50,9 @@ class SampleBlock:
         self._cells = {role: source.column(role) for role in _NUMERIC}
         self._units = {role: self._units_of(role) for role in _NUMERIC}
         self.units = self._units["result"]
+        self.has_limits = not self.columns.roles.keys().isdisjoint({"lower", "upper"})
+        if source.shape.across in ("analytes", "samples"):
+            self._take_limits_from_among_the_samples()
         self._qualifiers = [self._headed(heading) for heading in self.columns.qualifiers]
         self._rule = kinds.names(source, "rule").map(lambda text: _RULES.get(squeezed(text), "?"))
         detected = kinds.names(source, "detected").map(squeezed)
@@ -59,10 +62,6 @@ class SampleBlock:
 
     def __len__(self) -> int:
         return len(self.source.rows)
-
-    @property
-    def has_limits(self) -> bool:
-        return not self.columns.roles.keys().isdisjoint({"lower", "upper"})
 
     def name(self, at: int) -> str:
         """Return what a row calls its sample."""
@@ -93,6 +92,24 @@ class SampleBlock:
             risk=defaults.risk if rule == "guard_band" else None,
             decimal_mark=self._marks["result"],
         )
+
+    def _take_limits_from_among_the_samples(self) -> None:
+        """Give each analyte the limits in a row or column that a wide table has in place of a sample."""
+        names = self.source.column("sample_id")
+        named = names.replaced(~filled(names), self.source.column("sample_name")).map(limit_named)
+        across_samples = self.source.shape.across == "samples"
+        analyte = self.source.rows if across_samples else self.source.cells_of("result")[1]
+        for role in set(named.texts) - {""}:
+            is_limit = named.each(role.__eq__)
+            rows = {int(analyte[at]): at for at in np.flatnonzero(is_limit).tolist()}
+            if len(rows) < is_limit.sum() or role in self.columns.roles:
+                place = self.source.place(int(is_limit.argmax()))
+                raise InputError.at(place, f"The {LABELS[role].lower()} is given twice. Keep one.")
+            source_row = np.array([rows.get(key, -1) for key in analyte.tolist()])
+            for columns in (self._cells, self._units):
+                columns[role] = columns["result"].take(source_row).replaced(source_row < 0, "")
+            self._stop(is_limit, f"It is the {LABELS[role].lower()} of the other results.")
+            self.has_limits |= role != "quantitation_limit"
 
     def _stated(self, role: str, at: int) -> Stated | None:
         cell = self._cells[role][at]

@@ -10,7 +10,7 @@ from uncalc.quantities import units
 from uncalc.quantities.cells import split_cell
 from uncalc.quantities.qualifiers import read_qualifier
 from uncalc.readers.log.headed_tables import HeadedTable
-from uncalc.readers.log.headings import ROLES, heading_units
+from uncalc.readers.log.headings import ROLES, heading_units, roles_of
 from uncalc.readers.names import squeezed
 from uncalc.readers.numbers import is_missing
 from uncalc.readers.table import Column, quoted
@@ -73,6 +73,7 @@ def find_columns(source: HeadedTable) -> SampleColumns:
     found = SampleColumns({role: source.roles[role] for role in _FROM_THE_LOG if role in source.roles})
     found.qualifiers = [source.roles[role] for role in _QUALIFYING if role in source.roles]
     found.in_heading = {role: heading_units(source.roles.get(role, "")) for role in _FIGURES}
+    found.in_heading["result"] = found.in_heading["result"] or unknown_units(source.roles["result"])
     for role, units_role in (("result", "units"), ("quantitation_limit", "quantitation_units")):
         if role in source.roles and units_role in source.roles:
             found.units[role] = source.roles[units_role]
@@ -81,6 +82,20 @@ def find_columns(source: HeadedTable) -> SampleColumns:
     _find_units(source, found, columns)
     found.qualifiers += [h for h in found.unread(source) if _holds_qualifiers(source, h, columns[h])]
     return found
+
+
+def unknown_units(heading: str) -> str:
+    """Return what follows the word for a result, as in `Result (gr/gal)`, if it is no known unit."""
+    match = re.fullmatch(r"(.{1,40}?) ?[(\[](.{1,40})[)\]]", heading.strip())
+    return match[2] if match and "result" in roles_of(match[1]) and not roles_of(heading) else ""
+
+
+def limit_named(name: str) -> str:
+    """Return the role of a row or column of limits that stands among the samples, such as `MCL`."""
+    role, rest, _ = _own_role(name)
+    if role in ("lower", "upper") and not rest:
+        return role
+    return "quantitation_limit" if "quantitation_limit" in roles_of(name) else ""
 
 
 def _find_limits(source: HeadedTable, found: SampleColumns, columns: dict[str, Column]) -> None:

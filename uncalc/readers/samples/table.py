@@ -10,8 +10,13 @@ from uncalc.errors import InputError
 from uncalc.quantities.cells import DecimalMark
 from uncalc.readers.files import read_paste, read_tables
 from uncalc.readers.log.headed_tables import find_headed_tables
+from uncalc.readers.log.headings import roles_of
+from uncalc.readers.log.mapping import ANY_TABLE, Mapping
 from uncalc.readers.samples.blocks import SampleBlock
+from uncalc.readers.samples.columns import unknown_units
 from uncalc.readers.table import Table
+
+_TITLE_ROWS = 20
 
 
 class SampleTable:
@@ -21,7 +26,8 @@ class SampleTable:
     """
 
     def __init__(self, tables: Sequence[Table], name: str, decimal_mark: DecimalMark | None = None) -> None:
-        sources = [each for each in find_headed_tables(tables) if "result" in each.roles and not each.skipped]
+        found = find_headed_tables(tables, _mapping(tables))
+        sources = [each for each in found if "result" in each.roles and not each.skipped]
         if not sources:
             raise InputError.at(
                 name,
@@ -58,6 +64,16 @@ class SampleTable:
     def steps(self) -> list[str]:
         """How the table was reshaped, in sentences."""
         return list(dict.fromkeys(step for block in self.blocks for step in block.source.steps))
+
+
+def _mapping(tables: Sequence[Table]) -> Mapping:
+    """Keep a lone column of results in unknown units from being taken for a sample or an analyte."""
+    top = (table.row(row) for table in tables for row in range(min(len(table.row_numbers), _TITLE_ROWS)))
+    headings = [" ".join(cell.split()) for cells in top for cell in cells]
+    odd = [heading for heading in headings if unknown_units(heading)]
+    if len(odd) == 1 and not any("result" in roles_of(heading) for heading in headings):
+        return Mapping(columns={ANY_TABLE: {"result": odd[0]}})
+    return Mapping()
 
 
 def read_samples(data: bytes, name: str, decimal_mark: DecimalMark | None = None) -> SampleTable:

@@ -10,6 +10,7 @@ from uncalc.models.changes import Watch
 from uncalc.models.estimates import Estimate
 from uncalc.reports.checks import own_checks
 from uncalc.services.bulk import batches
+from uncalc.services.estimates import records
 
 
 def doubts_about(estimates: Iterable[Estimate]) -> dict[int, list[Notice]]:
@@ -22,7 +23,7 @@ def doubts_about(estimates: Iterable[Estimate]) -> dict[int, list[Notice]]:
 
 def failed_at_approval(estimate: Estimate, evaluation: Evaluation[Any, Any]) -> Iterator[Notice]:
     """Yield a warning if an estimate in force failed the back-test on its own data."""
-    for trial in own_checks(evaluation).trials.values():
+    for trial in (records.frozen_checks(estimate.record) or own_checks(evaluation)).trials.values():
         if trial.test.verdict == "undercovers":
             yield warning(
                 "failed_back_test",

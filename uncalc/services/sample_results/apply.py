@@ -95,9 +95,12 @@ class Applier:
         evaluation = records.evaluation_of(estimate)
         is_timely = estimate.kind == Kind.ANALYTICAL and estimate.field_id in self._beyond_doubt
         warnings: list[Notice] = [
-            *(notice for notice in self._doubts[estimate.pk] if notice.code != "contradicted"),
+            *self._doubts[estimate.pk],
             *failed_at_approval(estimate, evaluation),
-            *(warning("review_due", text) for text in ([] if is_timely else self._review.doubts(estimate))),
+            *(
+                warning("review_due", text)
+                for text in ([] if is_timely else self._review.review_doubts(estimate))
+            ),
             *estimate_warnings(evaluation),
         ]
         return EstimateInForce(estimate, evaluation, warnings)
