@@ -15,7 +15,7 @@ def look_again(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("uncalc", "0006_sign_outs_and_daily_backups"),
+        ("uncalc", "0008_results_of_earlier_rules"),
     ]
 
     operations = [
