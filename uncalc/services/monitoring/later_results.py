@@ -70,13 +70,13 @@ def results_in(entry: Entry) -> dict[int, bool]:
 def field_series(result_set: QCResultSet, estimate: Estimate) -> dict[str, ResultSeries]:
     """Return each kind of result that serves an estimate's field, with the spikes that were not detected."""
     found = result_set.for_field(estimate.field)
-    series, undetected = {}, getattr(found, "undetected", {})
+    series = {}
     for kind in KINDS:
-        parts = [each[kind] for each in (found.series, undetected) if kind in each]
+        parts = [each[kind] for each in (found.series, found.undetected) if kind in each]
         if parts:
             at = np.sort(np.concatenate(parts))
             series[kind] = one = series_at(result_set, kind, at)
-            failed = np.isin(at, undetected.get(kind, ())) | result_set.results.non_detect[at]
+            failed = np.isin(at, found.undetected.get(kind, ())) | result_set.results.non_detect[at]
             one.measured[failed] = one.deviations[failed] = np.nan
     return series
 
