@@ -112,9 +112,7 @@ def _back_test(evaluation: Evaluation[Any, Any], kind: str, series: ResultSeries
     if spikes := presentation.spikes(evaluation):
         if kind == spikes.kind:
             return spikes.back_test(series.deviations.tolist())
-        if own := next(
-            (each for each in presentation.scatters(evaluation) if getattr(each, "kind", "") == kind), None
-        ):
+        if own := next((each for each in presentation.scatters(evaluation) if each.kind == kind), None):
             routine = statistics_of(spikes.scatter)
             return checks.back_test_drift(statistics_of(own), routine, series.deviations, output.confidence)
     if kind == "blank":
