@@ -15,7 +15,7 @@ def look_again(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("uncalc", "0008_results_of_earlier_rules"),
+        ("uncalc", "0009_merged_fields_and_coverage_factors"),
     ]
 
     operations = [
