@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("uncalc.views.scope.urls")),
     path("", include("uncalc.views.qc_log.urls")),
     path("", include("uncalc.views.imports.urls")),
+    path("", include("uncalc.views.corrections.urls")),
     path("", include("uncalc.views.drafts_from_log.urls")),
     path("", include("uncalc.views.sample_results.urls")),
     path("", include("uncalc.views.validation.urls")),

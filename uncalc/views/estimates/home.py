@@ -1,4 +1,4 @@
-"""The first page: the estimates, and the ways to start one."""
+"""The first page: what is waiting, the estimates, and the ways to start one."""
 
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -8,7 +8,7 @@ from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Status
 from uncalc.services.estimates.detail import visible_to
-from uncalc.services.maintenance.backups import daily
+from uncalc.services.home import waiting_for
 from uncalc.views.access import Request, allow
 
 PAGE_LENGTH = 25
@@ -28,6 +28,7 @@ def home(request: Request) -> HttpResponse:
         "search": search,
         "status": status,
         "statuses": list(statuses),
-        "backups": request.user.may(Permission.ADMINISTER) and daily.status(),
+        # Not above a search, or a later page of the list.
+        "waiting": None if request.GET else waiting_for(request.user),
     }
     return render(request, "estimates/list.html", context)
