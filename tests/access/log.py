@@ -50,6 +50,7 @@ ROUTES = {
     "check-batch": Route(STAFF),
     "save-batch": Route(STAFF),
     "merge-names": Route(REVIEWERS),
+    "import-materials": Route(STAFF, lambda people: [imported(people.analyst).pk]),
     "materials": Route(SIGNED_IN),
     "new-material": Route(STAFF, data={"name": "LCS", "kind": "LCS"}),
     "material": Route(

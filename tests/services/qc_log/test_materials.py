@@ -11,6 +11,7 @@ from uncalc.services.conflicts import ConflictError
 from uncalc.services.materials.changes import value_changes
 from uncalc.services.materials.values import ValueRow
 from uncalc.services.qc_log import materials
+from uncalc.services.qc_log.found_materials import found_in
 
 
 def change(user, stored, *rows, reason="", version=None):
@@ -56,3 +57,32 @@ def test_the_next_lot_ends_the_last_and_lots_pool_as_recoveries(analyst):
     assert series()[0].values.tolist() == pytest.approx([95, 105])
     with pytest.raises(InputError, match="already"):
         material(analyst, "lcs", lot="b")
+
+
+def offered(source):
+    return [(each.details.name, each.details.lot, each.waiting) for each in found_in(source)]
+
+
+def test_an_import_asks_once_for_the_true_values_that_it_lacks(client, analyst):
+    rows = [row("LCS", n, r / 50) for n, r in enumerate(STEADY)] + [row("ICV", 0, 5.1, 5)]
+    rows += [row("CRM", 9, 41, 40, material="Loam", lot="7"), row("LCS", 9, 3, material="Oat")]
+    source = imported(analyst, rows)
+    assert offered(source) == [("LCS", "", 7), ("Oat", "", 1), ("Loam", "7", 0)]
+    lcs, oat, loam = (each.key for each in found_in(source))
+    client.force_login(analyst)
+    address, posted = f"/log/imports/{source.pk}/materials/", {"add": [oat, loam]}
+    refused = client.post(address, posted | {f"{lcs}-Copper": "two"}).text
+    assert "LCS, Copper: &quot;two&quot; is not a number." in refused
+    assert (Material.objects.count(), 'value="two"' in refused) == (0, True)
+    client.post(address, posted | {f"{lcs}-Copper": "2"})
+    assert series()[0].values.tolist() == pytest.approx(STEADY)
+    assert Material.objects.get(name="Loam").assigned_values.get().value == 40
+    assert (
+        offered(imported(analyst, [row("LCS2", 20, 2.1), row("LCS", 21, 3, material="oat")], "b.csv")) == []
+    )
+
+
+@pytest.mark.parametrize(("second", "names"), [(2.1, ["CCV"]), (20, ["CCV1", "CCV2"])])
+def test_numbered_codes_are_one_material_unless_their_levels_differ(analyst, second, names):
+    rows = [row(code, n, result) for n in range(3) for code, result in (("CCV1", 2), ("CCV2", second))]
+    assert [name for name, *_ in offered(imported(analyst, rows))] == names

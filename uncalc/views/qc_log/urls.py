@@ -1,6 +1,15 @@
 from django.urls import path
 
-from uncalc.views.qc_log import batches, fields, latest_qc, limits, materials, merging, results
+from uncalc.views.qc_log import (
+    batches,
+    fields,
+    found_materials,
+    latest_qc,
+    limits,
+    materials,
+    merging,
+    results,
+)
 
 urlpatterns = [
     path("log/", fields.log, name="log"),
@@ -11,6 +20,7 @@ urlpatterns = [
     path("log/materials/", materials.materials, name="materials"),
     path("log/materials/new/", materials.new_material, name="new-material"),
     path("log/materials/<int:pk>/", materials.material, name="material"),
+    path("log/imports/<int:pk>/materials/", found_materials.import_materials, name="import-materials"),
     path("test-methods/", latest_qc.method_list, name="test-methods"),
     path("test-methods/new/batch/", batches.enter_batch, name="enter-first-batch"),
     path("test-methods/<int:pk>/", latest_qc.method_page, name="test-method"),

@@ -20,7 +20,7 @@ const grid = new Grid(byId("grid"), store, {
   onRefusal: showErrors,
   onRemark({ state, remark }) {
     byId("remark").textContent = remark ?? "";
-    byId("remark").className = state === "out" || state === "problem" ? "text-danger" : "muted";
+    byId("remark").className = state === "out" || state === "problem" ? "bad" : "muted";
   },
 });
 
