@@ -60,7 +60,7 @@ class SampleColumns:
 
     def unread(self, source: HeadedTable) -> list[str]:
         """Return the headings of the columns that hold something and are not read."""
-        read = {heading for _, heading in self.used} | source.consulted | source.derived
+        read = {*(heading for _, heading in self.used), *source.consulted, *source.derived}
         return [
             h
             for h, column in zip(source.headings, source.columns, strict=True)
