@@ -40,10 +40,6 @@ METALS = [
 ]
 
 
-def shot(page, name):
-    page.screenshot(path=f"/tmp/bench_shots/{name}.png", full_page=name != "grid")
-
-
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
@@ -61,7 +57,6 @@ def test_a_batch_is_pasted_its_slip_is_flagged_and_corrected_and_the_draft_follo
     page.set_viewport_size({"width": 1366, "height": 657})  # What a browser leaves of a 1366 × 768 screen.
     sign_in(page, analyst)
     page.goto("/test-methods/")
-    shot(page, "list")
     page.get_by_role("link", name="Enter a batch of ICP").click()
     expect(beside(page, "Copper, LCS")).to_contain_text("2 mg/L")
     expect(box(page, "Cobalt, MS")).to_be_in_viewport(ratio=1)
@@ -73,7 +68,6 @@ def test_a_batch_is_pasted_its_slip_is_flagged_and_corrected_and_the_draft_follo
     expect(box(page, "Copper, MS")).to_be_focused()
     expect(beside(page, "Copper, MS")).to_have_text("■ 996.0 %")
     expect(page.locator("#remark")).to_contain_text("likely a slip")
-    shot(page, "grid")
     assert_accessible(page)
 
     page.reload()
@@ -82,20 +76,15 @@ def test_a_batch_is_pasted_its_slip_is_flagged_and_corrected_and_the_draft_follo
     press(page, "Save the batch")
     expect(page.get_by_text("The batch was saved: 50 results.")).to_be_visible()
     expect(page.get_by_role("heading", name="1 result out of control")).to_be_visible()
-    shot(page, "method")
     assert_accessible(page)
     draft = drafting.draft_field(analyst, field()).estimate
 
     page.get_by_role("link", name="Recovery 996.0 %").click()
-    shot(page, "result")
     box(page, "Result").fill("1.046")
     box(page, "Why it is corrected").fill("The decimal point was misplaced")
     assert_accessible(page)
     press(page, "Correct the result")
-    expect(page.get_by_text("10.46 → 1.046")).to_be_visible()
-    page.get_by_role("link", name="Back to the control chart").click()
-    page.wait_for_load_state("networkidle")
-    shot(page, "chart")
+    expect(page.get_by_role("row", name="Corrected by")).to_contain_text("The decimal point was misplaced")
     right = t.ppf(0.975, 9) * statistics.stdev([*SPIKES, 54.6])
     assert Estimate.objects.get(pk=draft).expanded == pytest.approx(right)
 
@@ -112,7 +101,6 @@ def test_the_second_batch_of_a_new_test_method_needs_only_its_date_and_results(p
         box(page, "Kind").select_option(kind)
         box(page, "Heading").fill(heading)
         box(page, "Matrix").fill("Water")
-        shot(page, "dialog")
         press(page, "Done")
     press(page, "True values")
     paste(page, box(page, "Analyte 1"), "Chloride\t10\nSulfate\t20")
@@ -124,7 +112,6 @@ def test_the_second_batch_of_a_new_test_method_needs_only_its_date_and_results(p
     paste(page, box(page, "Chloride, Low check"), "\tSulfate\tChloride\nDUP\t9\tx\nLow check\t19,0\t10,2")
     press(page, "Save the batch")
     expect(page.get_by_role("alert")).to_contain_text("Sulfate, DUP: Give the original result.")
-    shot(page, "first")
     box(page, "Chloride, DUP").fill("")
     box(page, "Sulfate, Original for DUP").fill("11")
     expect(beside(page, "Sulfate, DUP")).to_have_text("20.0 %")

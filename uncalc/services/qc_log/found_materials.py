@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +89,7 @@ def found_in(source: Import) -> list[FoundMaterial]:
     return sorted(found, key=lambda each: (-each.waiting, each.details.name))[:MAX_OFFERED]
 
 
-def add_found(user: User, chosen: list[tuple[FoundMaterial, Mapping[str, str]]]) -> list[Material]:
+def add_found(user: User, chosen: Sequence[tuple[FoundMaterial, Mapping[str, str]]]) -> list[Material]:
     """Add all of these materials, each with the values typed for its analytes, or none."""
     if not chosen:
         raise InputError.at("", "Tick the materials to add.")

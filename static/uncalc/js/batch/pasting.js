@@ -14,7 +14,8 @@ function cellsOf(text) {
 /** Change `batch`, or throw a PasteError that says why the cells do not fit. A column of -1 is the analytes'. */
 export function paste(batch, columns, text, row, column) {
   const rowOf = (name) => batch.analytes.findIndex((each) => name && [each.name, ...(each.aliases ?? [])].some((known) => keyOf(known) === keyOf(name)));
-  const named = (cells) => cells.filter((cell) => rowOf(cell) >= 0).length;
+  // ND among results is a non-detect, even where neodymium is an analyte.
+  const named = (cells) => cells.filter((cell) => !isFigure(cell) && rowOf(cell) >= 0).length;
   let rows = cellsOf(text);
   const oneRowTooWide = rows.length === 1 && rows[0].length === batch.analytes.length && column + rows[0].length > columns.length;
   if (oneRowTooWide || named(rows[0]) > Math.max(1, named(rows.map((cells) => cells[0])))) rows = transposed(rows);

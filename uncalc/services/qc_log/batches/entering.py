@@ -4,7 +4,6 @@ import datetime as dt
 from collections import defaultdict
 
 import numpy as np
-from django.utils import timezone
 
 from uncalc.errors import InputError, Problem
 from uncalc.metrology.checks.control_chart import Limits
@@ -72,7 +71,7 @@ def save_batch(user: User, batch: Batch) -> tuple[Technology, int]:
         raise InputError(problems)
     if not (filled := [cell for cell in cells if cell.texts]):
         raise InputError.at("", "There are no results to save.")
-    name = f"Batch {filled[0].row.batch or batch.date}, entered by hand on {timezone.localdate()}"
+    name = f"Batch {filled[0].row.batch or batch.date}, entered by hand"
     with log_transaction():
         _refuse_if_entered(reader, filled)
         try:
