@@ -50,6 +50,22 @@ def test_headlines(name, headline):
     assert get_presentation(evaluation.method.name).headline(evaluation) == headline
 
 
+@pytest.mark.parametrize(
+    "document",
+    [
+        DOCUMENTS["sampling-lettuce-classical"] | {"basis": "absolute", "units": "°C"},
+        {
+            "method": "budget",
+            "model": "T",
+            "units": "°C",
+            "sources": [{"name": "T", "value": 2, "standard": 1, "units": "°C"}],
+        },
+    ],
+)
+def test_a_temperature_is_shown_with_no_percentage(document):
+    assert not re.search(r"Relative|± [\d.]+ %|50.0 %|×/÷", shown(document))
+
+
 def test_ccil_shows_the_pairs_left_out_the_outliers_and_the_mdl():
     document = DOCUMENTS["ccil-trace-metal"]
     for text in ("0.02 / 0.03; 0.04 / 0.02.", "kept:</strong> 4.4 / 2.9.", "kept:</strong> 1.24.", "Middle"):

@@ -6,6 +6,7 @@ from scipy import stats
 from tests.methods.budget.support import budget, evaluation, levels, source
 from uncalc.errors import InputError
 from uncalc.metrology.evaluation import apply
+from uncalc.reports.client_statement import client_statement
 
 X = source("x", 10, 0.5, degrees_of_freedom=8)
 FORMS = [("x", {}), (None, {"result": 10})]
@@ -64,6 +65,19 @@ def test_a_skewed_result_is_judged_on_its_draws(limit, outcome):
     )
     assert "Monte Carlo" in decision.statement
     assert apply(made, 1, limit=made.input.limit).decision == decision
+    assert "does not confirm" in client_statement(made).sentence
+
+
+@pytest.mark.parametrize("model", ["f", None])
+def test_a_verdict_on_the_draws_is_the_same_in_other_units(model):
+    skewed = source("f", 10, 4, distribution="lognormal")
+    made = evaluation(model, skewed, result=10, units="mg/L", monte_carlo={"trials": 200_000})
+    own, other = (
+        apply(made, 10 * size, units, {"upper": 19 * size, "rule": "guard_band"}).decision
+        for units, size in (("mg/L", 1), ("µg/L", 1000))
+    )
+    assert (own.outcome, other.outcome) == ("fail", "fail")
+    assert other.probability_outside == pytest.approx(own.probability_outside)
 
 
 @pytest.mark.parametrize(("result", "limit"), [(50, {"upper": 80}), (-50, {"lower": -80})])

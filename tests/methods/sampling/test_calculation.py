@@ -162,6 +162,13 @@ def test_wide_scatter_asks_for_the_factor_until_it_is_chosen():
     assert run("sampling", targets=LEAD, anova="log").warnings == []
 
 
+@pytest.mark.parametrize("scale", [{"units": "°C"}, {"analyte": "pH"}])
+def test_a_scale_with_no_true_zero_gets_only_an_amount(scale):
+    for keys in ({}, {"anova": "log"}):
+        assert levels(run("sampling", targets=LEAD, **scale, **keys))["not_a_ratio_scale"] == "warning"
+    assert run("sampling", targets=LEAD, basis="absolute", **scale).warnings == []
+
+
 def test_a_factor_is_judged_against_a_limit_on_logarithms():
     output = run("sampling", targets=LEAD, anova="log", result=300, limit={"upper": 450, "rule": "four_way"})
     assert output.decision.outcome == "conditional_pass"

@@ -4,9 +4,10 @@ from typing import Any
 
 from uncalc.methods.budget import charts
 from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetLine, BudgetOutput, Simulation
-from uncalc.methods.budget.calculation.wording import WEIGHTINGS, line_equation, value_of
+from uncalc.methods.budget.calculation.wording import WEIGHTINGS, line_equation, relative_text, value_of
 from uncalc.metrology import rounding
 from uncalc.metrology.evaluation import Evaluation
+from uncalc.quantities.units import has_true_zero
 from uncalc.reports import phrases
 from uncalc.reports.charts.drawing import Chart
 from uncalc.reports.presentation import Figure, Presentation
@@ -81,6 +82,7 @@ def _row(evaluation: Budget, position: int, line: BudgetLine) -> dict[str, Any]:
     return {
         "line": line,
         "value": value_of(line),
+        "relative": relative_text(line),
         "distribution": "Student's t" if line.distribution == "student" else line.distribution.capitalize(),
         "stated": _stated(evaluation, position),
         "degrees": _degrees(line.degrees_of_freedom),
@@ -120,6 +122,7 @@ def _context(evaluation: Budget) -> dict[str, Any]:
     rows = [_row(evaluation, position, line) for position, line in enumerate(output.sources)]
     view: dict[str, Any] = {
         "rows": rows,
+        "has_true_zero": has_true_zero(output.units or "", evaluation.input.analyte or ""),
         "model": (output.model or "").strip().removeprefix("="),
         "calibrations": [row for row in rows if row["equation"]],
         "counted": sum(line.counted for line in output.sources),
@@ -132,4 +135,11 @@ def _context(evaluation: Budget) -> dict[str, Any]:
     return view
 
 
-PRESENTATION = Presentation(headline=_headline, figures=_figures, charts=_charts, context=_context)
+def _client_remark(evaluation: Budget) -> str:
+    found = evaluation.output.monte_carlo
+    return "A Monte Carlo check does not confirm this interval." if found and not found.agrees else ""
+
+
+PRESENTATION = Presentation(
+    headline=_headline, figures=_figures, charts=_charts, context=_context, client_remark=_client_remark
+)

@@ -23,7 +23,10 @@ _SAMPLES = (("Sample 1", "o", ACCENT), ("Sample 2", "s", AMBER), ("Further sampl
 def duplicates(given: SamplingInput, output: SamplingOutput) -> Chart:
     """Return each target's results, its samples side by side. Of many targets, an even selection."""
     shown = range(0, output.n, math.ceil(output.n / MAX_TARGETS_DRAWN))
-    pulled = output.robust.pulled_in if output.robust else None
+    matters = output.anova == "robust" or (
+        output.anova == "classical" and any(n.code == "outliers" for n in output.notices)
+    )
+    pulled = output.robust.pulled_in if output.robust and matters else None
     outlying = {*pulled.analysis, *pulled.sampling} if pulled else set()
 
     def draw(figure: Figure) -> None:
@@ -32,7 +35,12 @@ def duplicates(given: SamplingInput, output: SamplingOutput) -> Chart:
         if marked := [x for x, at in enumerate(shown) if at in outlying]:
             at_foot = axes.get_xaxis_transform()
             axes.plot(
-                marked, [0.03] * len(marked), "X", color=RED, transform=at_foot, label="Outlying duplicates"
+                marked,
+                [0.03] * len(marked),
+                "X",
+                color=RED,
+                transform=at_foot,
+                label="Pulled in by the robust analysis",
             )
         names = [label(given.target_name(at), 14) for at in shown]
         is_crowded = len(shown) * (max(map(len, names)) + 1) > 80

@@ -78,6 +78,8 @@ def _rows(study: Study, table: AnovaTable) -> list[Row]:
 def _context(study: Study) -> dict[str, Any]:
     given, output = study.input, study.output
     tables = {"classical": output.classical, "robust": output.robust, "log": output.log}
+    if not given.has_true_zero and output.anova != "log":
+        del tables["log"]
     made = {name: {row.key: row for row in _rows(study, table)} for name, table in tables.items() if table}
     squares, degrees = output.table.mean_squares, output.level_degrees
     levels = {
@@ -134,4 +136,10 @@ def _scatters(study: Study) -> list[Scatter]:
     ]
 
 
-PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context)
+def _client_remark(study: Study) -> str:
+    procedure = f" by the procedure “{study.output.procedure}”" if study.output.procedure else ""
+    bias = "" if study.input.other else " It leaves out any bias."
+    return f"It covers sampling{procedure} and analysis, and is for the whole of what was sampled.{bias}"
+
+
+PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)

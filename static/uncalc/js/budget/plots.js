@@ -15,8 +15,9 @@ function scale(values, from, to) {
   return (value) => (high > low ? from + ((value - low) / (high - low)) * (to - from) : (from + to) / 2);
 }
 
-function plot(caption, height, { points, line, ticks, sample, heights }) {
-  const x = scale(line.map(([at]) => at), MARGIN, WIDTH - MARGIN);
+function plot(caption, height, { points, line, ticks, sample, heights, stretch = (at) => at }) {
+  const place = scale(line.map(([at]) => stretch(at)), MARGIN, WIDTH - MARGIN);
+  const x = (at) => place(stretch(at));
   const y = scale(heights, height - AXIS - MARGIN / 2, MARGIN / 2);
   return element(
     "figure",
@@ -34,9 +35,13 @@ function plot(caption, height, { points, line, ticks, sample, heights }) {
 }
 
 export function calibrationPlots({ standards, residuals, errors, line, sample, ticks, equation, scatter, accuracy }) {
+  // Standards that span decades would otherwise crowd the left edge.
+  const [[lowest], [highest]] = ticks;
+  const isWide = lowest > 0 && highest >= 50 * lowest;
   const aboutZero = (caption, points) => {
     const reach = Math.max(...points.map(([, up]) => Math.abs(up)));
-    return plot(caption, 90, { points, line: line.map(([at]) => [at, 0]), ticks, heights: [-reach, reach] });
+    const level = (isWide ? ticks : line).map(([at]) => [at, 0]);
+    return plot(isWide ? `${caption} Log scale.` : caption, 90, { points, line: level, ticks, heights: [-reach, reach], stretch: isWide ? Math.log : undefined });
   };
   return [
     plot(`${equation}. The diamond is the sample.`, 150, { points: standards, line, ticks, sample, heights: [...standards, ...line].map(([, up]) => up) }),

@@ -15,6 +15,8 @@ from uncalc.metrology.documents import Notice, note, warning
 from uncalc.metrology.rounding import plain
 
 _TEMPERATURE = {"[temperature]": 1}
+# Besides powers of ten: those of time, and of the curie.
+_CONVERSION_FACTORS = (24, 60, 1440, 3600, 86400, 2.22, 37, 0.037)
 _SWITCH_OFF = "or switch the conversion of units off"
 _IN_KELVIN = (
     "A figure in °C or °F may be a temperature or a difference, so it can only be added or subtracted. "
@@ -58,7 +60,11 @@ class _Operand:
     """The sum, in kelvin, of the zeros of the temperature scales in it. They are not in its value."""
 
     def __str__(self) -> str:
-        return written(self.labels) if self.dimension else "a pure number"
+        return written(self.labels) if self.dimension or self.bases else "a pure number"
+
+    @property
+    def bases(self) -> set[str]:
+        return {basis for label in self.labels if (basis := read_units(label).basis)}
 
     @property
     def is_bare_number(self) -> bool:
@@ -101,7 +107,8 @@ class _Conversion:
     def operator(self, step: Instruction, left: _Operand, right: _Operand) -> _Operand:
         steps, sign = (*left.steps, *right.steps, step), -1 if step.action in "-/" else 1
         if step.action in "+-":
-            if left.dimension != right.dimension:
+            on_unlike_bases = left.bases and right.bases and left.bases != right.bases
+            if left.dimension != right.dimension or on_unlike_bases:
                 advice = " Make the number a source, with its units." * (
                     left.is_bare_number or right.is_bare_number
                 )
@@ -193,9 +200,7 @@ def _applied(operator: str, number: float, position: int) -> tuple[Instruction, 
 def _converted_twice(equation: Equation, converted: Equation, sources: list[SourceQuantity]) -> list[Notice]:
     """Return a warning if the equation holds a number such as 1000, and converting changes its value too."""
     numbers = [step.number for step in equation.steps if step.action == "number" and step.number > 0]
-    factors = [
-        n for n in numbers if n in (60, 3600) or (math.log10(n).is_integer() and abs(math.log10(n)) > 1)
-    ]
+    factors = [n for n in numbers if n in _CONVERSION_FACTORS or (n != 1 and math.log10(n).is_integer())]
     if not factors:
         return []
     values = {source.name: source.value for source in sources}

@@ -32,7 +32,11 @@ def _are_alike(first: Powers, second: Powers) -> bool:
     except UnknownUnitError:
         return False
     left = product(units)
-    return not left.dimension and math.isclose(left.size, 1) and len({unit.zero for unit, _ in units}) == 1
+    return (
+        not left.dimension
+        and math.isclose(left.size, 1)
+        and len({(unit.zero, unit.basis) for unit, _ in units}) == 1
+    )
 
 
 def unlike_units(equation: Equation, sources: list[SourceQuantity]) -> list[Notice]:

@@ -139,11 +139,17 @@ def from_factors(given: BudgetInput, sources: list[SourceQuantity]) -> Measurand
 
 def _without_true_zero(given: BudgetInput, factors: list[SourceQuantity]) -> Iterator[Notice]:
     """Yield a warning for each factor, or result, of which a percentage means nothing."""
-    scales = [(f"“{source.name}”", source.units) for source in factors if source.standard]
-    for name, units in [*scales, ("The result", given.units)]:
-        if units and not has_true_zero(units):
-            yield warning(
-                "not_a_ratio_scale",
-                f"{name} is in {units}, a scale with no true zero, so its relative uncertainty means "
-                "nothing. Write an equation that says how it bears on the result.",
-            )
+    units = given.units or ""
+    subjects = [
+        f"“{source.name}” is in {source.units},"
+        for source in factors
+        if source.standard and not has_true_zero(source.units or "")
+    ]
+    if not has_true_zero(units, given.analyte or ""):
+        subjects.append(f"The result is {given.analyte if has_true_zero(units) else f'in {units}'},")
+    for subject in subjects:
+        yield warning(
+            "not_a_ratio_scale",
+            f"{subject} a scale with no true zero, so its relative uncertainty means nothing. Write an "
+            "equation instead of multiplying the sources.",
+        )

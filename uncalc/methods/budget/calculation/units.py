@@ -34,6 +34,7 @@ _REWRITTEN = {
     "ppbv": "ppb",
 }
 _FACTOR = re.compile(r"(?P<times>10*(?![\d.]))|(?P<symbol>[%‰]|°[CF]?|[^\W\d]+)(?:\^?(?P<power>-?\d))?")
+_BASIS = re.compile(r"(.+?)(?: (dry|wet|as \S+|as \S+ dry|as \S+ wet))?")
 _BETWEEN = re.compile(r"[\s*·⋅.]*")
 
 
@@ -47,6 +48,8 @@ class Unit(NamedTuple):
     dimension: Powers
     zero: float = 0.0
     """The scale's zero in kelvin, for °C and °F."""
+    basis: str = ""
+    """Such as `dry` or `as N`. It takes no part in conversion."""
 
 
 NUMBER = Unit(1.0, {})
@@ -97,6 +100,7 @@ def read_units(text: str) -> Unit:
     text = unicodedata.normalize("NFKC", _REWRITTEN.get(text, text)).replace("−", "-").replace("**", "^")
     if text in ("", "-", "–"):
         return NUMBER
+    text, basis = match.groups("") if (match := _BASIS.fullmatch(text)) else (text, "")
     factors = []
     for at, part in enumerate(text.split("/")):
         part = re.sub(r"^\((.*)\)$", r"\1", part.strip())
@@ -108,9 +112,8 @@ def read_units(text: str) -> Unit:
             unit = _symbol(match["symbol"]) if match["symbol"] else Unit(float(match["times"]), {})
             factors.append((unit, int(match["power"] or 1) * (-1 if at else 1)))
             part = _BETWEEN.sub("", part[match.end() :], count=1)
-    if len(factors) == 1 and factors[0][1] == 1:
-        return factors[0][0]
-    return product(factors)
+    is_alone = len(factors) == 1 and factors[0][1] == 1
+    return (factors[0][0] if is_alone else product(factors))._replace(basis=basis)
 
 
 def product(factors: Sequence[tuple[Unit, float]]) -> Unit:

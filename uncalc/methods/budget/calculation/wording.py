@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from uncalc.methods.budget.calculation.documents import Calibration, CalibrationLine, SourceQuantity
-from uncalc.metrology.rounding import beside, plain
+from uncalc.metrology.rounding import beside, percent, plain
+from uncalc.quantities.units import has_true_zero
 
 WEIGHTINGS = {
     "none": "no weights",
@@ -19,6 +20,12 @@ def value_of(source: SourceQuantity) -> str:
     if source.kind in ("standard", "tolerance", "expanded"):
         return plain(source.value)
     return beside(source.value, source.standard / 10)
+
+
+def relative_text(source: SourceQuantity) -> str:
+    """Return the relative standard uncertainty, such as `0.5 %`, or nothing where that has no meaning."""
+    is_ratio = source.relative_standard and has_true_zero(source.units or "")
+    return f"{percent(source.relative_standard or 0)} %" if is_ratio else ""
 
 
 def line_equation(line: CalibrationLine) -> str:

@@ -1,11 +1,13 @@
 """From a budget's entry to its input document, and back."""
 
+import unicodedata
 from typing import Any
 
 from uncalc import limits
 from uncalc.methods.budget.calculation.documents import BudgetInput, BudgetSource, MonteCarlo
 from uncalc.methods.budget.calculation.sources import kind_of
 from uncalc.methods.budget.worksheet.layout import CONVERSION, CORRELATIONS, sample_key, source_keys
+from uncalc.quantities.units import has_true_zero
 from uncalc.worksheets.entry import Entry, SeriesEntry, as_text, series_of
 from uncalc.worksheets.entry_reader import EntryReader
 
@@ -56,9 +58,7 @@ def build(reader: EntryReader) -> dict[str, Any]:
         reader.faults.append(reader.fault(message))
     for position, key in enumerate(keys):
         _locate(reader, f"sources.{position}", key)
-        for box in reader.form(key).figures:
-            if box.key in _NEVER_PERCENT and "%" in reader.entry.series[key].figures.get(box.key, ""):
-                reader.faults.append(reader.fault(_NEVER_PERCENT[box.key], key, key=box.key))
+        _check_percent_signs(reader, key)
         fewest, message = _MIN_ROWS.get(reader.form(key).key, (0, ""))
         if len(reader.rows(key)) < fewest:
             reader.faults.append(reader.fault(message, key))
@@ -77,6 +77,19 @@ def build(reader: EntryReader) -> dict[str, Any]:
             reader.faults.append(reader.fault("Give a whole number of up to 15 digits.", key="seed"))
         document["monte_carlo"] = {"trials": int(reader.settings["trials"]), "seed": int(seed)}
     return document
+
+
+def _check_percent_signs(reader: EntryReader, key: str) -> None:
+    """Mark each percent sign that would be dropped, or would give an uncertainty with no meaning."""
+    typed, figures = reader.entry.series[key].figures, reader.figures(key)
+    for box in reader.form(key).figures:
+        if "%" not in unicodedata.normalize("NFKC", typed.get(box.key, "")):
+            continue
+        if box.key in _NEVER_PERCENT:
+            reader.faults.append(reader.fault(_NEVER_PERCENT[box.key], key, key=box.key))
+        elif box.percent_of and not (figures["value"] and has_true_zero(figures.get("units", ""))):
+            message = "A percentage of this value means nothing. Give the uncertainty in the value's units."
+            reader.faults.append(reader.fault(message, key, key=box.key))
 
 
 def _has_sample(reader: EntryReader, key: str) -> bool:

@@ -18,6 +18,7 @@ from uncalc.methods.budget.calculation.wording import (
     curve_points,
     line_equation,
     read_back_points,
+    relative_text,
     sample_point,
     value_of,
 )
@@ -49,7 +50,7 @@ def summarise(reader: EntryReader, key: str) -> SeriesFeedback | None:
         return None  # The evaluation names the cause.
     value = with_units(value_of(found), found.units)
     standard = with_units(significant(found.standard, 3), found.units)
-    relative = f" ({percent(found.relative_standard)} %)" if found.relative_standard else ""
+    relative = f" ({text})" if (text := relative_text(found)) else ""
     curve, line = source.calibration, found.calibration
     return SourceSummary(
         {"Read back" if line else "Mean": value, "Standard uncertainty": standard},

@@ -155,6 +155,13 @@ def _levels(given: SamplingInput, output: SamplingOutput) -> list[float]:
     return [statistics.mean([value for sample in target for value in sample]) for target in given.targets]
 
 
+def _variance_range(output: SamplingOutput, confidence: float) -> statistics.VarianceRange | None:
+    """Return the range of the measurement's variance, where no other source is taken as exact beside it."""
+    [measurement, *others] = output.terms
+    terms = [(measurement.standard**2, output.table.degrees_of_freedom)]
+    return None if others else statistics.variance_range(terms, confidence)
+
+
 METHOD = Method(
     name="sampling",
     title="Sampling, by the duplicate method",
@@ -165,5 +172,6 @@ METHOD = Method(
     estimate=estimate,
     apply=apply,
     levels=_levels,
+    variance_range=_variance_range,
     beside_analytical=True,
 )

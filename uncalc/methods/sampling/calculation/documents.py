@@ -18,6 +18,7 @@ from uncalc.metrology.documents import (
     Output,
 )
 from uncalc.metrology.qc_series import Term
+from uncalc.quantities.units import has_true_zero
 
 Anova = Literal["classical", "robust", "log"]
 DesignName = Literal["balanced", "unbalanced", "simplified", "irregular"]
@@ -38,6 +39,11 @@ class SamplingInput(InputWithCoverage):
     )
     analysis_standard: NonNegative | None = None
     """In percent, for the simplified design, which cannot show it."""
+
+    @property
+    def has_true_zero(self) -> bool:
+        """Whether a percentage of a result means anything, which it does not for pH or °C."""
+        return has_true_zero(self.units or "", self.analyte or "")
 
     def target_name(self, position: int) -> str:
         return self.target_names[position] if self.target_names else str(position + 1)

@@ -29,7 +29,14 @@ def about_study(given: SamplingInput, output: SamplingOutput) -> Iterator[Notice
             f"for at least {MIN_TARGETS}. Sample more, since so few can give a figure that is far too small "
             "or too large.",
         )
-    if output.anova != "log" and (rsd := table.measurement.relative or 0) > MAX_SYMMETRIC_RSD:
+    if output.anova == "log" and not given.has_true_zero:
+        yield warning(
+            "not_a_ratio_scale",
+            "These results are on a scale with no true zero, so a factor means nothing. Choose the "
+            "classical or robust analysis, and state the uncertainty as an amount.",
+        )
+    rsd = (table.measurement.relative or 0) if given.has_true_zero else 0
+    if output.anova != "log" and rsd > MAX_SYMMETRIC_RSD:
         remedy = (
             "Choose the log analysis, which gives an uncertainty factor."
             if output.log
@@ -74,7 +81,7 @@ def _about_robust(given: SamplingInput, output: SamplingOutput) -> Iterator[Noti
             "The robust figure describes the usual target, and is too small for ones like these. Keep it "
             "only if they will not recur in routine sampling."
             if is_headline
-            else "They are kept in the estimate. Exclude a target only with a reason."
+            else "Nothing is left out. Exclude a target only with a reason."
         )
         yield (warning if is_headline else note)(
             "outliers",

@@ -82,7 +82,7 @@ def _build(reader: EntryReader) -> dict[str, Any]:
         for (target_at, sample_at, analysis_at), message in without_logarithm(results):
             _, row, column = list(targets[target_at].samples.values())[sample_at][analysis_at]
             mark(message, row, column)
-    document = {"targets": results, **{key: reader.settings[key] for key in _OWN_SETTINGS}}
+    document = {"targets": results, **{key: reader.settings.get(key) for key in _OWN_SETTINGS}}
     if any(target.name for target in targets) or any(t.row != at for at, t in enumerate(targets)):
         document["target_names"] = [(target.name or str(target.row + 1))[:200] for target in targets]
     document["other"] = qc_parts.others(reader) or None

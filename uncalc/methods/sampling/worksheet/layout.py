@@ -14,6 +14,7 @@ _RESULTS = tuple(
         f"S{sample}A{analysis}",
         help=f"Sample {sample}, analysis {analysis}.",
         required=False,
+        in_units=True,
     )
     for sample, analysis in POSITIONS
 )
@@ -38,7 +39,7 @@ LIST = SeriesForm(
     (
         Box("target", "Target", "text"),
         Box("sample", "Sample", "text", "Rows with the same target and sample are analyses of one sample."),
-        Box("result", "Result"),
+        Box("result", "Result", in_units=True),
     ),
 )
 
@@ -46,7 +47,7 @@ PROCEDURE = Box(
     "procedure",
     "Sampling procedure",
     "text",
-    "Its number or title. The estimate holds only for samples taken by it.",
+    "Its number or title.",
     required=False,
 )
 ANOVA = Box(
@@ -64,7 +65,6 @@ BASIS = Box(
     "basis",
     "State the uncertainty as",
     "choice",
-    "The log analysis always gives a factor.",
     choices=(("relative", "A percentage of the result"), ("absolute", "An amount, in the result's units")),
 )
 ANALYSIS_STANDARD = Box(
@@ -84,9 +84,10 @@ _TARGETS = Grid(
 
 
 def layout(entry: Entry) -> WorksheetLayout:
-    in_percent = qc_parts.chosen(entry, BASIS) == "relative" or qc_parts.chosen(entry, ANOVA) == "log"
+    is_factor = qc_parts.chosen(entry, ANOVA) == "log"
+    in_percent = is_factor or qc_parts.chosen(entry, BASIS) == "relative"
     return WorksheetLayout(
         (_TARGETS, qc_parts.other_grid("%" if in_percent else "in the result's units")),
         settings=(PROCEDURE, common.UNITS, ANOVA),
-        options=(BASIS, ANALYSIS_STANDARD),
+        options=(ANALYSIS_STANDARD,) if is_factor else (BASIS, ANALYSIS_STANDARD),
     )
