@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from scipy import stats
 
+from benchmarks.changes import Laboratory, share_flagged
 from tests.estimating import entry_of_document
 from tests.reviewing import copper_series
 from tests.support import example, example_names
@@ -78,3 +79,27 @@ def test_no_estimate_differs_from_itself(name):
     assert found.same_data
     assert {figure.change for figure in found.figures} <= {"None", ""}
     assert not (found.precision_changed or found.bias_changed or found.cautions)
+
+
+def test_a_change_beyond_chance_that_is_too_small_to_matter_is_not_flagged():
+    def years(factor):
+        return {**COPPER, "series": {"MIS": {"sd": 10 * factor, "n": 2000, "bias": 2 * factor}}}
+
+    found = beside(years(1), years(1.2))
+    assert found.series[0].precision.p_value < 1e-9
+    assert not (found.precision_changed or found.bias_changed)
+
+
+def test_a_shift_of_one_standard_deviation_and_more_is_flagged():
+    found = beside(*({**COPPER, "series": {"MIS": {"sd": 5, "n": 40, "bias": bias}}} for bias in (0, -6)))
+    assert (found.precision_changed, found.bias_changed) == (False, True)
+
+
+def test_a_large_change_with_nothing_to_test_it_on_is_flagged():
+    assert beside(COPPER, {**COPPER, "other": [{"name": "Sub-sampling", "standard": 20}]}).changed_untested
+
+
+@pytest.mark.parametrize("report", ["sop", "bias_inclusive"])
+def test_a_stable_laboratory_is_seldom_flagged_and_a_doubled_uncertainty_nearly_always(report):
+    assert share_flagged(Laboratory("Stable", (20, 20)), report, trials=300) <= 5
+    assert share_flagged(Laboratory("Doubled", factor=2), report, trials=150) >= 90

@@ -119,6 +119,7 @@ class ScopeItemOut(NamesOut):
     kind: Literal["analytical", "sampling"]
     title: str
     procedure: str
+    sampling_procedure: str
     method: Annotated[str, Field(description="The method of estimation.")]
     reported: ReportedOut
     range: RangeOut
@@ -211,7 +212,7 @@ def _scope_item(line: StatementLine) -> dict[str, Any]:
         "id": line.estimate,
         **dict(zip(PARTS, line.names, strict=True)),
         **{key: getattr(line, key) for key in ("field", "kind", "method", "number", "cautions")},
-        **{key: getattr(summary, key) for key in ("title", "procedure", "results")},
+        **{key: getattr(summary, key) for key in ("title", "procedure", "sampling_procedure", "results")},
         "reported": {
             **{key: getattr(summary, key) for key in ("figure", "expanded", "basis", "units")},
             "text": summary.headline,

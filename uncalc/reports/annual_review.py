@@ -48,6 +48,7 @@ class ApprovedEstimate:
     approved_at: datetime
     number: str
     method: str
+    sampling: bool
     headline: str
     basis: str
     expanded: float | None
@@ -71,6 +72,8 @@ class FieldStatus:
     names: tuple[str, str, str]
     state: ReviewState
     in_force: ApprovedEstimate | None
+    sampling: ApprovedEstimate | None
+    """The sampling estimate that is in force beside it."""
     due: date | None
     change: str
     """The major change since its approval, if there is one."""
@@ -111,6 +114,11 @@ class FieldStatus:
         return "; ".join(f"{year}: {percent(value)} %" for year, value in trend) if len(trend) > 1 else ""
 
     @property
+    def sampling_text(self) -> str:
+        beside = self.sampling
+        return f"{beside.headline}, {beside.number}, approved {beside.approved}" if beside else ""
+
+    @property
     def sparkline(self) -> str:
         """The points of a line in a box of 60 by 20, whose foot is zero."""
         values = [value for _, value in self.trend]
@@ -128,7 +136,16 @@ HEADINGS = (
         "Uncertainty in force",
         "Expanded uncertainty, %",
     ),
-    *("Bias, %", "Report", "Approved", "Review due", "Trend", "Major change", "Later results"),
+    *(
+        "Bias, %",
+        "Report",
+        "Approved",
+        "Review due",
+        "Trend",
+        "Major change",
+        "Later results",
+        "With sampling",
+    ),
 )
 
 
@@ -137,7 +154,7 @@ def _cells(standing: FieldStatus) -> list[tabular.Cell]:
     if now := standing.in_force:
         bias = now.bias if now.basis == "relative" else None
         figures = [now.method, now.headline, now.percent, bias, now.number, now.approved]
-    notes = standing.trend_text, standing.change, standing.watched
+    notes = standing.trend_text, standing.change, standing.watched, standing.sampling_text
     return [*standing.names, standing.label, *figures, standing.due, *notes]
 
 

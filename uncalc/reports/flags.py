@@ -29,7 +29,7 @@ _NAMES = _SERIOUS | {
     "not_a_ratio_scale": "No true zero",
     "nonlinear": "Not linear",
     "beyond_limits": "Beyond a control limit",
-    "control_pattern": "Pattern in a control chart",
+    "control_pattern": "Control chart",
     "same_data": "Same data as in force",
     "some_data_reused": "Some data as in force",
     "not_comparable": "Method or units changed",
@@ -50,7 +50,7 @@ class Flag:
 
 
 def named_flag(code: str, message: str, level: Level = "warning") -> Flag:
-    """Return a flag with the name of its code. Whether a warning is serious depends on the code alone."""
+    """Return a flag with the name of its code. A warning with a serious code becomes serious."""
     level = "serious" if level == "warning" and code in _SERIOUS else level
     return Flag(code, level, _NAMES.get(code, code.replace("_", " ").capitalize()), message)
 

@@ -12,8 +12,10 @@ from pydantic import TypeAdapter
 
 from uncalc import __version__
 from uncalc.metrology import applicability, rounding
+from uncalc.metrology.documents import Output
 from uncalc.names import Names
 from uncalc.reports import phrases, tabular
+from uncalc.reports.data_summary import data_summary
 from uncalc.reports.engine import to_pdf
 from uncalc.reports.pdf import inline
 from uncalc.reports.presentation import AnyEvaluation, get_presentation
@@ -48,12 +50,18 @@ class EstimateSummary:
     title: str = ""
     procedure: str = ""
     """The test method's title and procedure, at approval."""
+    sampling_procedure: str = ""
     flags: tuple[str, ...] = ()
     """The names of the warnings, serious or not, with which it was approved."""
 
     @property
     def percent(self) -> float | None:
         return self.expanded if self.basis == "relative" else None
+
+    @property
+    def coverage_detail(self) -> str:
+        """What the coverage says beyond the confidence, which is in the headline."""
+        return self.coverage.partition(", ")[2]
 
     @property
     def period(self) -> str:
@@ -75,22 +83,17 @@ def stated_percent(headline: str, expanded: float | None) -> float | None:
 
 
 def summarise(evaluation: AnyEvaluation, entry: Entry) -> EstimateSummary:
-    output = evaluation.output
-    points = [p for series in entry.series.values() for p in series.points if any(p.cells) and not p.excluded]
-    days = sorted({date.fromisoformat(point.day) for point in points if point.day})
+    output, data = evaluation.output, data_summary(evaluation.method.name, entry)
     headline = get_presentation(evaluation.method.name).headline(evaluation)
-    percent, expanded = stated_percent(headline, output.reported.expanded), output.reported.expanded
-    in_units = expanded and headline.startswith(
-        f"± {phrases.uncertainty(expanded, 'absolute', output.units)} "
-    )
+    percent = stated_percent(headline, output.reported.expanded)
+    days = [*filter(None, map(_day, data.days))]
     applies = evaluation.method.apply is not None
     ends = output.applies_to if applies else None
     return EstimateSummary(
         headline=headline,
         figure=output.reported.figure,
         basis="relative" if percent else output.basis,
-        expanded=percent
-        or (expanded if in_units and (output.basis, output.scale) == ("absolute", "linear") else None),
+        expanded=percent or _stated_amount(headline, output),
         units=output.units,
         bias=output.bias if output.basis == "relative" else None,
         confidence=output.confidence,
@@ -100,9 +103,25 @@ def summarise(evaluation: AnyEvaluation, entry: Entry) -> EstimateSummary:
         high=ends.high if ends else None,
         first_day=min(days, default=None),
         last_day=max(days, default=None),
-        results=len(points) or None,
+        results=data.results or None,
         days=len(days) or None,
+        sampling_procedure=getattr(output, "procedure", None) or "",
     )
+
+
+def _day(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return None
+
+
+def _stated_amount(headline: str, output: Output) -> float | None:
+    """Return the reported figure in the result's units, if the headline is that one figure."""
+    if not (expanded := output.reported.expanded) or (output.basis, output.scale) != ("absolute", "linear"):
+        return None
+    figure = re.escape(phrases.uncertainty(expanded, output.basis, output.units))
+    return expanded if re.match(f"± {figure} (at|with) ", headline) else None
 
 
 def _coverage(evaluation: AnyEvaluation) -> str:
@@ -146,7 +165,12 @@ class StatementLine:
 
     @property
     def estimated_by(self) -> str:
-        return self.method_title + (", for sampling and analysis together" if self.kind == "sampling" else "")
+        if self.kind != "sampling":
+            return self.method_title
+        procedure = self.summary.sampling_procedure
+        return f"{self.method_title}, for analysis and sampling together" + (
+            f" ({procedure})" if procedure else ""
+        )
 
 
 HEADINGS = (

@@ -136,3 +136,21 @@ def test_queries_do_not_grow_with_the_laboratory(client, analyst, qa_manager):
     for number in range(6):
         approved(analyst, qa_manager, names=(f"Analyte {number}", "Soil", "ICP"))
     assert queries(estimate) == few
+
+
+def test_a_field_falls_due_with_its_sampling_estimate_too(client, analyst, qa_manager):
+    old = datetime(2020, 6, 1, 12, tzinfo=UTC)
+    sampling = approved(analyst, qa_manager, name="sampling-lettuce-classical", at=old)
+    assert listed(analyst) == [("Copper", "Missing")]
+    analytical = approved(analyst, qa_manager)
+    review = AnnualReview(analyst)
+    [standing] = review.standings([analytical.field_id])
+    assert (standing.label, standing.due, standing.in_force.pk) == (
+        "Overdue",
+        date(2021, 6, 1),
+        analytical.pk,
+    )
+    assert review.doubts(sampling) == ["This estimate's review was due on 2021-06-01."]
+    assert review.doubts(analytical) == []
+    client.force_login(analyst)
+    assert f"With sampling: {sampling.headline}" in client.get("/review/annual/").text

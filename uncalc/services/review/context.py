@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.utils import timezone
 
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Status
@@ -15,7 +16,10 @@ from uncalc.reports.flags import Flag, flags_of
 from uncalc.reports.presentation import get_presentation
 from uncalc.services.estimates import records
 from uncalc.services.estimates.detail import EstimateDetail, entry_of, visible_to
+from uncalc.services.materials.changes import value_changes
 from uncalc.services.permissions import require
+from uncalc.services.review.changed_results import changed_results
+from uncalc.services.review.findings import results_used
 from uncalc.services.review.freezing import Particulars, particulars_of
 from uncalc.services.review.rows import ReviewRow, review_row
 from uncalc.services.review.steps import RETURNED, SUBMITTED, worked_on
@@ -52,6 +56,19 @@ class ReviewContext:
         if source := self.row or self._particulars:
             return source.flags
         return flags_of(self.opened.evaluation.output.notices) if self.opened.evaluation else []
+
+    @cached_property
+    def changed_data(self) -> list[str]:
+        """For a record: its results that were corrected or excluded, and assigned values changed since."""
+        if not self.opened.record:
+            return []
+        used = set(results_used(self.opened.entry))
+        field = self.opened.estimate.field
+        revalued = value_changes([field] if used else [], self.opened.record.approved_at).get(field.pk, [])
+        return [
+            *changed_results([field], used).outdated.values(),
+            *(f"{change} on {timezone.localdate(change.changed_at)}: {change.reason}" for change in revalued),
+        ]
 
     @property
     def description(self) -> Description | None:

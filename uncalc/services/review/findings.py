@@ -131,21 +131,20 @@ def _own_flags(
         reasons = "; ".join(dict.fromkeys(each.reason.rstrip(".") for each in excluded))
         count = "1 result is" if len(excluded) == 1 else f"{len(excluded):,} results are"
         yield named_flag("results_excluded", f"{count} excluded: {reasons}.", "note")
-    yield from _control_flags(evaluation, from_log=bool(results_used(entry)))
+    # The log has alarms of its own, each with what was done about it. Of typed results nothing is known.
+    unexplained = not results_used(entry) and any(flag.code == "outliers" for flag in warned)
+    yield from _control_flags(evaluation, unexplained)
 
 
-def _control_flags(evaluation: AnyEvaluation, from_log: bool) -> Iterator[Flag]:
-    """Yield what the report's control charts say.
-
-    The log has alarms of its own, with what was done about each. Of typed results nothing else is known.
-    """
+def _control_flags(evaluation: AnyEvaluation, serious: bool) -> Iterator[Flag]:
+    """Yield what the report's control charts say. Their limits are provisional, from these results alone."""
     for title, chart in get_presentation(evaluation.method.name).control_charts(evaluation).items():
         if said := control.findings(chart):
             message = f"{title}. {' '.join(said)}"
             if not any(signal.rule == "beyond_limits" for signal in chart.signals):
                 yield named_flag("control_pattern", message, "note")
             else:
-                yield named_flag("beyond_limits" if from_log else "out_of_control", message)
+                yield named_flag("beyond_limits", message, "serious" if serious else "note")
 
 
 def _change_flags(compared: EstimateComparison, earlier: Estimate) -> Iterator[Flag]:

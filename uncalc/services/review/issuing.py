@@ -110,7 +110,7 @@ def _store(pk: int, pdf: bytes) -> None:
 
 
 def _drawn(pks: list[int]) -> Iterator[tuple[int, Callable[[], bytes]]]:
-    """Return how far the worker has got with a test method's reports, or all. None if none is owed."""
+    """Yield each report that is still owed, as a function that returns its PDF or raises its failure."""
     waiting = ((pk, frozen_report(pk)) for pk in pks if owed().filter(pk=pk).exists())
     processes = min(core_count(), len(pks) // MIN_REPORTS_PER_PROCESS)
     if processes < 2:

@@ -6,12 +6,12 @@ A test method's review, an estimate's own tab, the signature and the report all 
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 from django.utils import timezone
 
-from uncalc.models.estimates import Estimate
+from uncalc.models.estimates import Estimate, Kind
 from uncalc.reports import fonts
 from uncalc.reports.description import Description
 from uncalc.reports.flags import Flag, by_level, named_flag
@@ -113,7 +113,10 @@ def review_row(estimate: Estimate) -> ReviewRow:
 
 def _row(subject: Subject, from_log: list[Flag], description: Description | None) -> ReviewRow:
     estimate, earlier, found = subject
-    if description:
+    if description and estimate.kind == Kind.SAMPLING:
+        # The sources are those of the analysis, and count sampling as left out.
+        description = replace(description, sources=())
+    elif description:
         description = descriptions.for_estimate(description, found.series_lacking, found.terms)
     flags = by_level([*from_log, *found.flags, *_age_flags(found), *_source_flags(description)])
     return ReviewRow(estimate, earlier, found, flags, description)

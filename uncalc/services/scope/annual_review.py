@@ -12,12 +12,13 @@ from django.utils import timezone
 
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
-from uncalc.models.changes import MajorChange, Watch
-from uncalc.models.estimates import SAMPLING_METHODS, Estimate, Kind, Status, report_number
+from uncalc.models.changes import MajorChange
+from uncalc.models.estimates import SAMPLING_METHODS, Estimate, Status, report_number
 from uncalc.models.fields import FieldOfTesting, matching_names
 from uncalc.models.laboratory import Laboratory
 from uncalc.reports.annual_review import ApprovedEstimate, FieldStatus, ReviewState
 from uncalc.services.bulk import batches
+from uncalc.services.monitoring.doubts import doubts_about
 from uncalc.services.permissions import require
 from uncalc.services.review.log_flags import latest_major_changes
 
@@ -62,10 +63,22 @@ class AnnualReview:
         changed = MajorChange.fields.through.objects.filter(
             fieldoftesting=OuterRef("pk"), majorchange__recorded_at__gt=OuterRef("approved_at")
         )
-        in_force = Q(estimates__status=Status.APPROVED) & ~Q(estimates__method__in=SAMPLING_METHODS)
+        approved, sampling = Q(estimates__status=Status.APPROVED), Q(estimates__method__in=SAMPLING_METHODS)
+        analytical_at = F("in_force__record__approved_at")
         self._fields: QuerySet[Any] = (
-            FieldOfTesting.objects.alias(in_force=FilteredRelation("estimates", condition=in_force))
-            .annotate(approved_at=F("in_force__record__approved_at"))
+            FieldOfTesting.objects.alias(
+                in_force=FilteredRelation("estimates", condition=approved & ~sampling),
+                sampling=FilteredRelation("estimates", condition=approved & sampling),
+            )
+            # A field falls due with the older of its two estimates.
+            .annotate(
+                approved_at=Case(
+                    When(
+                        sampling__record__approved_at__lt=analytical_at, then="sampling__record__approved_at"
+                    ),
+                    default=analytical_at,
+                )
+            )
             .annotate(
                 state=Case(
                     When(retired=True, then=Value(ReviewState.RETIRED.value)),
@@ -132,13 +145,9 @@ class AnnualReview:
     def doubts_of(self, estimates: Sequence[Estimate]) -> dict[int, list[str]]:
         """Return the `doubts` of each, by its key."""
         found = self.review_doubts_of(estimates)
-        for pks in batches(found):
-            for pk, mark, said in (
-                Watch.objects.filter(pk__in=pks).exclude(mark="").values_list("pk", "mark", "statement")
-            ):
-                verb = "contradict" if mark == "clear" else "may contradict"
-                found[pk].insert(0, f"Later QC results {verb} this estimate. {said}")
-        return found
+        return {
+            pk: [each.message for each in said] + found[pk] for pk, said in doubts_about(estimates).items()
+        }
 
     def review_doubts(self, estimate: Estimate) -> list[str]:
         """Return whether an estimate in force is due after a change, is overdue, or has left the scope."""
@@ -175,20 +184,21 @@ class AnnualReview:
         latest = latest_major_changes(ids)
         found = {}
         for pk, analyte, matrix, technology, state, mark, watched in rows:
-            in_force = next((each for each in past[pk] if each.in_force), None)
-            change = latest.get(pk)
+            analytical = [each for each in past[pk] if not each.sampling]
+            standing = [each for each in past[pk] if each.in_force]
+            oldest, change = min((each.approved_at for each in standing), default=None), latest.get(pk)
+            in_force = next((each for each in analytical if each.in_force), None)
             found[pk] = FieldStatus(
                 field=pk,
                 names=(analyte, matrix, technology),
                 state=ReviewState(state),
                 in_force=in_force,
-                due=add_months(in_force.approved, self.months) if in_force else None,
-                change=str(change)
-                if change and in_force and change.recorded_at > in_force.approved_at
-                else "",
+                sampling=next((each for each in standing if each.sampling), None),
+                due=add_months(timezone.localdate(oldest), self.months) if oldest and in_force else None,
+                change=str(change) if change and oldest and change.recorded_at > oldest else "",
                 mark=mark or "",
                 watched=watched if mark else "",
-                past=past[pk],
+                past=analytical,
                 pending=pending.get(pk),
             )
         return [found[pk] for pk in ids if pk in found]
@@ -204,30 +214,20 @@ class AnnualReview:
             Status.SUPERSEDED,
             *([Status.DRAFT, Status.SUBMITTED] * self.sees_drafts),
         ]
-        estimates = (
-            Estimate.objects.of_kind(Kind.ANALYTICAL)
-            .filter(field__in=ids, status__in=statuses)
-            .order_by("record__approved_at", "pk")
+        estimates = Estimate.objects.filter(field__in=ids, status__in=statuses).order_by(
+            "record__approved_at", "pk"
         )
-        columns = (
-            "pk",
-            "field",
-            "status",
-            "created_at",
-            "number_suffix",
-            "method",
-            "headline",
-            "basis",
-            "expanded",
-            "bias",
-        )
+        numbering, shown = ("pk", "created_at", "number_suffix"), ("headline", "basis", "expanded", "bias")
+        rows = estimates.values_list(*numbering, "field", "status", "method", "record__approved_at", *shown)
         past: dict[int, list[ApprovedEstimate]] = defaultdict(list)
         pending = {}
-        for pk, field, status, created, suffix, method, *figures, approved in estimates.values_list(
-            *columns, "record__approved_at"
-        ):
+        for pk, created, suffix, field, status, method, approved, *figures in rows:
             if approved:
-                named = report_number(pk, created, suffix), get_method(method).title
+                named = (
+                    report_number(pk, created, suffix),
+                    get_method(method).title,
+                    method in SAMPLING_METHODS,
+                )
                 past[field].append(
                     ApprovedEstimate(pk, status == Status.APPROVED, approved, *named, *figures)
                 )

@@ -89,7 +89,10 @@ def rename(user: User, pk: int, seen: Names, names: Names) -> None:
             try:
                 named.save()
             except IntegrityError:
-                raise InputError.at(part, f"Another {part} is called {name} already.") from None
+                raise InputError.at(
+                    part,
+                    f"Another {part} is called {name} already. To make them one, use Merge names.",
+                ) from None
             history.record(
                 user,
                 Action("field.renamed", "Renamed"),

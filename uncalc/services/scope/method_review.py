@@ -85,6 +85,12 @@ class MethodReview:
     """How many drafts and submissions there are beyond those that one signature can take."""
 
     @property
+    def out_of_control(self) -> int:
+        """How many rows have an unexplained alarm in the log."""
+        rows = (line.row for line in self.pending if line.row)
+        return sum(any(flag.code == "out_of_control" for flag in row.flags) for row in rows)
+
+    @property
     def signable(self) -> list[ReviewRow]:
         return [line.row for line in self.pending if line.row and line.signable]
 

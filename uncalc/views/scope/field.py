@@ -13,6 +13,7 @@ from uncalc.errors import InputError
 from uncalc.forms.scope import NamesForm, ScopeForm, TargetForm
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission
+from uncalc.models.fields import MergedField
 from uncalc.names import PARTS
 from uncalc.services.estimates.detail import visible_to
 from uncalc.services.scope import field_settings
@@ -23,6 +24,8 @@ from uncalc.worksheets.entry import as_text
 
 @allow(Permission.READ)
 def field(request: Request, pk: int) -> HttpResponse:
+    if merged := MergedField.objects.filter(former=pk).first():
+        return redirect("field", merged.field_id)
     found = field_settings.field_for(request.user, pk)
     [standing] = AnnualReview(request.user).standings([pk])
     estimates = visible_to(request.user).filter(field=found).order_by("-pk")
