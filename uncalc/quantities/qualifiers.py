@@ -59,7 +59,7 @@ _FLAGS = {
     "H": Qualifier(caution="the holding time was exceeded"),
     "N": Qualifier(caution="its identity is presumed, or its spike's recovery was outside the limits"),
     "*": Qualifier(caution="its QC was outside the limits"),
-    **dict.fromkeys("D=+-", Qualifier()),
+    **dict.fromkeys("D=+-#", Qualifier()),
 }
 _MAX_FLAGS_TOGETHER = 4
 

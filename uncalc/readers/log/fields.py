@@ -13,7 +13,7 @@ import numpy as np
 from uncalc.names import Names, name_key
 from uncalc.readers.log import codes, matrices, reasons
 from uncalc.readers.log.arrays import among, combined, filled, group_numbers, groups
-from uncalc.readers.log.recoveries import has_figures as has_figures
+from uncalc.readers.log.recoveries import has_figures
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Column, Flags, Indices
 

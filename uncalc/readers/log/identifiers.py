@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from uncalc.names import name_key
@@ -10,6 +12,7 @@ from uncalc.readers.log.results import Results
 from uncalc.readers.table import Column, Flags, Indices
 
 DAY = 86_400
+_DIGIT = re.compile("[0-9]")
 
 
 def seconds_of(results: Results) -> Indices:
@@ -24,7 +27,7 @@ def has_time_of_day(results: Results) -> Flags:
 def identifiers(results: Results, ids: Column) -> Column:
     """Return the IDs as they are compared. One that is only a type code or a material's name is blank."""
     keys = ids.map(
-        lambda text: "" if not text[-1:].isdigit() and codes.kind_of(text[:100]) else name_key(text)
+        lambda text: "" if not _DIGIT.search(text) and codes.kind_of(text[:100]) else name_key(text)
     )
     is_name = np.zeros(len(keys), bool)
     numbers = {key: code for code, key in enumerate(keys.texts)}

@@ -121,18 +121,18 @@ class Log:
 
     def reasons(self) -> list[RowCount]:
         """Return why rows were left out. The tallies add up to `counts.left_out`."""
-        return [] if self.rows is None else _tally(self.rows, self.left_out, ~self.repeated)
+        return [] if self.rows is None else self._tally(self.rows, self.left_out, ~self.repeated)
 
     def notes(self) -> list[RowCount]:
         """Return what is to be said of rows that were used."""
-        return _tally(self.results, self.results.note, ~filled(self.results.left_out))
+        return self._tally(self.results, self.results.note, ~filled(self.results.left_out))
 
     def warnings(self) -> list[RowCount]:
         """Return the likely slips, and the true values that disagree with their materials."""
         return [
             tally
             for text, where in likely_slips(self.results, dt.date.today()).items()
-            for tally in _tally(self.results, Column.filled(text, len(where)), where)
+            for tally in self._tally(self.results, Column.filled(text, len(where)), where)
         ]
 
     def codes(self) -> list[tuple[RowCount, str | None]]:
@@ -140,13 +140,21 @@ class Log:
         if self.rows is None:
             return []
         kinds = {code: kind for source in self.sources for code, kind in source.kinds.items()}
-        tallies = _tally(self.rows, self.rows.code, among(self.rows.code, *kinds))
+        tallies = self._tally(self.rows, self.rows.code, among(self.rows.code, *kinds))
         return [(tally, kinds[tally.text] if kinds[tally.text] in codes.KINDS else None) for tally in tallies]
 
+    @cached_property
+    def _shares_rows(self) -> bool:
+        """Whether a row of some table holds several results, so that a place needs its column."""
+        return any(len(np.unique(each.rows)) < len(each.rows) for each in self.sources if not each.lacks)
 
-def _tally(rows: Results, column: Column, where: Flags) -> list[RowCount]:
-    tallies = [
-        RowCount(column[positions[0]], len(positions), [rows.place(p) for p in positions[:_PLACES_SHOWN]])
-        for positions in groups(column.codes, np.flatnonzero(where & filled(column)))
-    ]
-    return sorted(tallies, key=lambda tally: -tally.rows)
+    def _tally(self, rows: Results, column: Column, where: Flags) -> list[RowCount]:
+        tallies = [
+            RowCount(
+                column[at[0]],
+                len(at),
+                [rows.place(p, with_column=self._shares_rows) for p in at[:_PLACES_SHOWN]],
+            )
+            for at in groups(column.codes, np.flatnonzero(where & filled(column)))
+        ]
+        return sorted(tallies, key=lambda tally: -tally.rows)

@@ -14,7 +14,7 @@ VERDICTS = (NOT_REPORTABLE, REJECTED, SWAMPED)
 
 # These depend on the materials and on other rows, so they are worked out on loading and never stored.
 NOT_DETECTED = "the spike was not detected, and counts as a failure"
-NO_TRUE_VALUE = "it has no true value or amount spiked, and no recovery"
+NO_TRUE_VALUE = "it has no true value or amount spiked, and waits for one from its QC material"
 MATERIAL_UNITS = "its material's value is in units that cannot be converted"
 TRUE_VALUE_ZERO = "its true value is 0, so it has no recovery"
 REANALYSED = "another run of the same sample counts instead"

@@ -208,14 +208,13 @@ class _Matcher:
 
     def find_corrections(self) -> list[tuple[int, int]]:
         current = self._originals(~self.replaced)
-        in_file = set(zip(self.original.tolist(), self.delivery.tolist(), strict=True))
-        delivery = self.delivery.tolist()
+        current = current[any_in_group(self.slot[current], self.delivery[current] != STORED)]
+        if not (pairs := self._possible_corrections(current)):
+            return []
         # A row that the later file repeats as it is, is not one that it corrects.
-        pairs = [
-            pair
-            for pair in self._possible_corrections(current)
-            if (pair[0], delivery[pair[1]]) not in in_file
-        ]
+        copies = np.isin(self.original, [old for old, _ in pairs])
+        in_file = set(zip(self.original[copies].tolist(), self.delivery[copies].tolist(), strict=True))
+        pairs = [(old, new) for old, new in pairs if (old, int(self.delivery[new])) not in in_file]
         if not pairs:
             return []
         old, new = np.array(pairs).T
@@ -237,7 +236,10 @@ class _Matcher:
         moment = np.where(self.timed, self.seconds % DAY, DAY + self.figure)
         everyone = group_numbers(self.slot, moment, self.delivery + 1)
         alone = (np.bincount(everyone)[everyone] == 1) | ~self.timed
-        numbered_code = self.results.sample_id.each(lambda text: codes.kind_of(text[:100]) is not None)
+        numbered_code = np.zeros_like(self.undated)
+        numbered_code[self.undated] = self.results.sample_id.take(self.undated).each(
+            lambda text: codes.kind_of(text[:100])
+        )
         pairs: set[tuple[int, int]] = set()
         for key, where in (
             (self.lab_id.codes, filled(self.lab_id)),

@@ -138,8 +138,9 @@ class Results:
     def __len__(self) -> int:
         return len(self.row)
 
-    def place(self, position: int) -> str:
-        return place(self.file[position], self.sheet[position], int(self.row[position]))
+    def place(self, position: int, *, with_column: bool = False) -> str:
+        column = int(self.column[position]) if with_column and self.column[position] >= 0 else None
+        return place(self.file[position], self.sheet[position], int(self.row[position]), column)
 
     def leave_out(self, where: Flags, reason: str) -> None:
         """Leave rows out. A row keeps the first reason that it is given."""

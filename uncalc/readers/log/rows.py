@@ -12,7 +12,6 @@ from uncalc.readers.log import codes, kinds, reasons
 from uncalc.readers.log.arrays import among, filled
 from uncalc.readers.log.cells import CellReader
 from uncalc.readers.log.figures import NO, YES, Figures
-from uncalc.readers.log.figures import factors as factors
 from uncalc.readers.log.matching import kinds_from_materials
 from uncalc.readers.log.materials import MaterialRow
 from uncalc.readers.log.results import Rows

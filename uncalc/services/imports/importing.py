@@ -130,7 +130,7 @@ def commit_import(
         replace(plan.log, problems=plan.problems).check()
         plan.write(user, lambda share: progress(0.35 + 0.6 * share, "Writing the results"))
         if remember:
-            mappings.save({each.signature for each in reading.log.sources}, reading.mapping)
+            mappings.remember(reading.log.sources, reading.mapping)
         source.mapping = reading.mapping.model_dump(mode="json")
         plan.describe()
         source.save()
@@ -144,8 +144,12 @@ def commit_import(
 
 def refuse_questions(source: Import) -> None:
     """Raise InputError if rows are in question. For results of which nobody sees a preview."""
-    if (account := summary_of(source)) and account.questions:
-        raise InputError(Problem(question.place, question.message) for question in account.questions)
+    if not (account := summary_of(source)):
+        return
+    # An ordinary sample that recurs may be a QC material, but the sender has said what it is.
+    unknown = {code for code, _, kind in account.codes if kind is None}
+    if asked := [q for q in account.questions if q.topic != "codes" or q.subject in unknown]:
+        raise InputError(Problem(question.place, question.message) for question in asked)
 
 
 def summary_of(source: Import) -> ImportSummary | None:
@@ -178,10 +182,7 @@ def _read(source: Import, progress: Progress, share: float) -> _ReadFiles:
     progress(0, "Reading the files")
     tables, problems = files.tables_of(source)
     progress(share / 2, "Sorting the rows")
-    if source.mapping:
-        mapping = Mapping.of(source.mapping)
-    else:
-        mapping = mappings.saved_for({each.signature for each in find_headed_tables(tables)})
+    mapping = Mapping.of(source.mapping) if source.mapping else mappings.saved_mapping(tables)
     log = read_every_row(find_headed_tables(tables, mapping), mapping, material_rows())
     return _ReadFiles(log, log.keys, mapping, problems)
 
