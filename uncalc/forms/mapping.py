@@ -10,7 +10,7 @@ from uncalc.readers.layouts.layout import Layout, own_layout, with_layout
 from uncalc.readers.log.codes import CLEAN_MATRICES, KIND_NAMES, code_key
 from uncalc.readers.log.headings import ROLES
 from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping
-from uncalc.readers.names import squeezed
+from uncalc.services.imports.changes import CHOICES as CORRECTION_CHOICES
 from uncalc.services.imports.summary import ImportSummary, TableGroup
 
 Choices = list[tuple[str, str]]
@@ -47,11 +47,7 @@ _SETTINGS: dict[str, tuple[str, Choices]] = {
 _TOPICS = {"spike_reference": "A matrix spike's true value", "corrections": "Corrected results"}
 _ONE_ANSWER = {
     "spike_reference": {"added": "Is the amount added", "total": "Includes the sample's own content"},
-    "corrections": {
-        "replace": "Replace those in the log",
-        "keep": "Are left out",
-        "both": "Count as further results",
-    },
+    "corrections": CORRECTION_CHOICES,
 }
 _MAX_NAMES_ASKED = 8
 _PAIR: Choices = [
@@ -194,7 +190,7 @@ class MappingForm:
                 )
         for control, kind in changes(self.codes):
             others = {
-                code: k for code, k in new["codes"].items() if squeezed(code) != squeezed(control.label)
+                code: k for code, k in new["codes"].items() if code_key(code) != code_key(control.label)
             }
             new["codes"] = others | ({control.label: kind} if kind else {})
         for part, key in _MERGES.items():

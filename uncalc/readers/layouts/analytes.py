@@ -36,12 +36,19 @@ _ABBREVIATIONS = re.compile(
     r"CaO|MgO|MnO|FeO|CO|CN|TPH|TRH|BTEX|MTBE|PAHs?|PCBs?|DD[TED]|PF[A-Za-z]{2,4}|THMs?|THC|CBD|ALK"
 )
 _SUBSTANCES = re.compile(
-    r"[a-z]{3,}(?:[^dlmrtcv]ate|trate|lorate|alate|etate|romate|licate|[^s]ide|rite|fite|phite|[^g]ene|"
+    r"[a-z]{3,}(?:[^dlmrtcv]ate|trate|lorate|alate|etate|romate|[^s]ide|rite|fite|phite|[^g]ene|"
     r"[^lr]ane|[^r]ol|[zm]ine|eine|ium|mycin|cillin|oxin|azole|phos|fos|thrin|drin|uron)s?|"
     r"(?:chlor[oi]|brom[oi]|fluor|perfluor|methyl|ethyl|benz|phen[oay]|nitr[oai]|phosph|sulf|sulph|ammoni|"
     r"silic|cyan|arocl|dichlor|trichlor|tetrachlor|orthoph)[a-z]*|"
     r"alkalinity|hardness|acidity|conductivity|conductance|turbidity|salinity|solids|colou?r|moisture|"
     r"protein|fat|ash|fib(?:re|er)|sugars?|acid|oil|grease|coliforms?|coli|enterococci|urea|hydrocarbons"
+)
+_EVERYDAY = re.compile(
+    r"(?:protocol|symbol|school|intermediate|immediate|medium|premium|appropriate|associate|evaluate|"
+    r"adequate|"
+    r"aggregate|surrogate|leachate|filtrate|concentrate|substrate|flowrate|examine|determine|magazine|"
+    r"provide|"
+    r"divide|worldwide|statewide|override|favou?rite|overwrite|hygiene|hurricane|designate|alternate)s?"
 )
 
 
@@ -80,6 +87,6 @@ def looks_like_analyte(text: str) -> bool:
         or word.lower() in _BY_NAME
         or _FORMULA.fullmatch(word)
         or _ABBREVIATIONS.fullmatch(word)
-        or _SUBSTANCES.fullmatch(word.lower())
+        or (_SUBSTANCES.fullmatch(word.lower()) and not _EVERYDAY.fullmatch(word.lower()))
         for word in re.findall(r"[^\W_]+", text)
     )

@@ -97,6 +97,10 @@ def _is_data(cells: list[str]) -> bool:
     return sum(is_value(cell) or is_date(cell) for cell in given) > len(given) // 8
 
 
+def _has_label(cells: list[str]) -> bool:
+    return any(cell.endswith(":") for cell in cells)
+
+
 def _chief_header(table: Table, top: list[int], filled: Indices) -> int | None:
     lines = {row: table.row(row) for row in top}
     best = max(top, key=lambda row: _role_count(lines[row]), default=None)
@@ -104,7 +108,12 @@ def _chief_header(table: Table, top: list[int], filled: Indices) -> int | None:
         return best
     wide_enough = 0.6 * filled[top].max()
     first_data = next(
-        (row for row in top if filled[row] >= wide_enough and _is_data(lines[row])), top[-1] + 1
+        (
+            row
+            for row in top
+            if filled[row] >= wide_enough and _is_data(lines[row]) and not _has_label(lines[row])
+        ),
+        top[-1] + 1,
     )
     candidates = [
         row
@@ -169,7 +178,7 @@ def _has_titles(table: Table, headers: list[int]) -> bool:
 
 def _holds_results(cells: list[str]) -> bool:
     first = next(filter(None, cells), "")
-    labelled = any(cell.endswith(":") for cell in cells) or label_role(first) in _ROW_LABELS
+    labelled = _has_label(cells) or label_role(first) in _ROW_LABELS
     return not labelled and any(map(is_value, cells)) and sum(map(bool, cells)) > 1
 
 

@@ -69,10 +69,11 @@ def _join(results: HeadedTable, sample_files: list[HeadedTable], key: str, headi
             listed[code] = about
         samples |= listed
     if sample_files:
+        notes = results.table.filled_cells()[results.rows] == 1
         results.problems += [
             Problem(results.place(int(row)), f"The sample {quoted(codes[row])} is in no sample file.")
             for row in np.unique(codes.codes, return_index=True)[1]
-            if codes[row] not in samples and codes[row] not in (key, "")
+            if codes[row] not in samples and codes[row] not in (key, "") and not notes[row]
         ]
     blank = [""] * len(headings)
     for index, heading in enumerate(headings):

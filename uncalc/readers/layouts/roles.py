@@ -37,6 +37,7 @@ _MATRICES = re.compile(
     r"(?i)[gswd]w|w[gswp]|s[deol]|aq|.*\b(?:\w*water|soil|sediment|sludge|aqueous|solid|air|tissue|effluent|"
     r"biota)s?\b.*"
 )
+_INITIALS = re.compile(r"(?i)analyst|operator|initials|chemist|technician|user|\bby\b|state|site|location")
 _FRACTIONS = {"total", "dissolved", "filtered", "unfiltered", "totalrecoverable"}
 
 
@@ -123,8 +124,13 @@ def _type_columns(fitting: list[str], free: list[str], columns: dict[str, Column
 
     def only_codes(heading: str) -> bool:
         """A column with samples' names among its codes, or true values, is read as names."""
-        known = _share(columns[heading], codes.kind_of, of_filled=True)
-        return known >= 0.9 and not _share(columns[heading], lambda text: read_name(text).stated)
+        is_code = (lambda text: read_name(text).code) if roles_of(heading) else codes.kind_of
+        known = _share(columns[heading], is_code, of_filled=True)
+        return (
+            known >= 0.9
+            and not _INITIALS.search(heading)
+            and not _share(columns[heading], lambda text: read_name(text).stated)
+        )
 
     if coded := [heading for heading in fitting if qc_share(heading) > 0]:
         return coded

@@ -18,7 +18,7 @@ from uncalc.readers.log.headings import is_result_unit, loose_roles
 from uncalc.readers.log.mapping import ImportQuestion
 from uncalc.readers.names import squeezed
 from uncalc.readers.number_arrays import NumberArrays
-from uncalc.readers.table import Column, Flags, Floats, quoted
+from uncalc.readers.table import Column, Floats, quoted
 
 MIN_RECURRENCES = 3
 _MAX_OFFERED = 30
@@ -27,7 +27,8 @@ _NAME_ROLES = ("sample_name", "sample_id", "lab_id")
 _SHORT_CODES = re.compile(
     r"sd|b[sd]|l[rdb]|du|f[db]|p[bte]|rm|[citea]b|cal|wash|check|cl[sr]|mis|dms|lcd|cri"
 )
-_VAGUE_TYPES = {"", "unknown", "unk", "ukn", "sample", "samp", "analyte", "qc", "control", "qualitycontrol"}
+_ORDINARY = {"", "unknown", "unk", "ukn", "sample", "samp", "analyte"}
+_SOME_QC = {"qc", "control", "qualitycontrol", "qaqc", "labqc", "qcsample"}
 _PRODUCERS = re.compile(
     r"(?i)(?:oreas|nist|bcr|erm|gbw|iaea|amis|cdn|dorm|dolt|tort|slrs|nass|tmda|bhvo)[-_ ]?\w*\d"
 )
@@ -124,43 +125,48 @@ def choose_name_column(source: HeadedTable, chosen: Mapping[str, str | None]) ->
             source.roles.pop("sample_id", None)
 
 
-def take_types(source: HeadedTable, answers: Mapping[str, str], instrument: bool) -> None:
-    """Give the rows whose type is vague or missing the one in their name, and offer the names that recur."""
-    names = _names(source)
-    vague = source.column("qc_type").each(lambda code: squeezed(code) in _VAGUE_TYPES)
+def take_types(source: HeadedTable, answers: Mapping[str, codes.Kind]) -> None:
+    """Give the rows whose type is vague or missing the one in their sample's name."""
+    names, types, answered = _names(source), source.column("qc_type"), codes.chosen_kinds(answers)
+    vague = types.each(lambda code: squeezed(code) in _SOME_QC | _ORDINARY and not answered(code))
+    # A LIMS that marks its QC means what it says of the rest: a sample named Blank is a field blank.
+    marked = (
+        source.plain
+        and not source.shape.types_in_names
+        and any(codes.kind_of(code) in codes.QC for code in types.texts)
+    )
+    if marked and not source.instrument_run:
+        vague &= types.each(lambda code: squeezed(code) in _SOME_QC)
+    if not vague.any():
+        return
+    names = names.replaced(~vague, "").take(slice(None))
     originals = {squeezed(MEASURED.sub("", name)) for name in names.texts if MEASURED.search(name)}
-    answered = set(map(squeezed, answers))
 
     def code_of(name: str) -> str:
-        if squeezed(MEASURED.sub("", name)) in answered and not name.isdigit():
-            return MEASURED.sub("", name)
+        if answers and not name.isdigit() and answered(bare := MEASURED.sub("", name)):
+            return bare
         read = read_name(name)
         # Away from an instrument, W-101 DUP may be a field duplicate. A person is asked.
-        if (
-            read.parent
-            and read.code.lower().startswith("dup")
-            and not (instrument or squeezed(read.parent) in originals)
-        ):
-            return ""
-        return read.code
+        in_doubt = not source.instrument_run and squeezed(read.parent) not in originals
+        return "" if read.parent and read.code.lower().startswith("dup") and in_doubt else read.code
 
-    code = names.map(code_of)
-    typed = vague & filled(code)
-    if source.plain:
-        typed &= filled(source.column("qc_type")) & code.each(
-            lambda text: codes.kind_of(text) in (*codes.RECOVERY_SERIES[:3], "ignore")
-        )
-    if typed.any():
+    if (typed := filled(code := names.map(code_of))).any():
         source.derive("qc_type", code, typed, source.origin(source.roles.get("sample_name", "")))
-        examples = ", ".join(map(quoted, names.take(typed).texts[:4]))
+        examples = ", ".join(map(quoted, names.take(typed).texts[:3]))
         source.steps.append(f"The type of QC was taken from sample names such as {examples}.")
-    if source.plain:
-        return
-    parents = names.map(lambda name: read_name(name).parent)
+
+
+def take_parent_names(source: HeadedTable, kind: Column) -> None:
+    """Make W-101 the parent of a spike or a duplicate that is named after it."""
+    names = _names(source)
+    parents = (
+        names.replaced(~among(kind, *codes.OF_OWN_MATRIX), "")
+        .take(slice(None))
+        .map(lambda name: read_name(name).parent)
+    )
     if filled(parents).any():
         by_stem = {squeezed(MEASURED.sub("", name)): name for name in names.texts}
         source.derive("parent_sample", parents.map(lambda stem: stem and by_stem.get(squeezed(stem), stem)))
-    _offer_recurring(source, names, vague & ~typed)
 
 
 def _names(source: HeadedTable) -> Column:
@@ -173,7 +179,12 @@ def _times_analysed(source: HeadedTable, names: Column) -> np.ndarray:
     return np.bincount(numbers)[numbers]
 
 
-def _offer_recurring(source: HeadedTable, names: Column, ordinary: Flags) -> None:
+def offer_recurring(source: HeadedTable, answers: Mapping[str, codes.Kind]) -> None:
+    """Ask whether the samples that were analysed again and again are QC materials."""
+    names, answered = _names(source), codes.chosen_kinds(answers)
+    ordinary = source.column("qc_type").each(
+        lambda code: squeezed(code) in _SOME_QC | _ORDINARY and not answered(code)
+    )
     times = _times_analysed(source, names)
     wordy = names.each(lambda name: re.search(r"[^\W\d]", name) and not _RINSES.fullmatch(name))
     most = np.zeros(len(names.texts), int)

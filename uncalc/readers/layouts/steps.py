@@ -10,6 +10,7 @@ from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.layouts.titles import Title, take_titles
 from uncalc.readers.layouts.vocabulary import SUMMARY
 from uncalc.readers.log import codes
+from uncalc.readers.log.arrays import filled
 from uncalc.readers.log.headings import ROLES, heading_units, roles_of
 from uncalc.readers.log.mapping import ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
@@ -35,26 +36,16 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
             source.derive(role, given, None if role in source.roles else given.each(bool))
     if not source.plain and (units := heading_units(source.roles.get("result", ""))):
         source.derive("units", units)
-    take_titles(
-        source, [title for title in titles if title.role not in chosen and title.role not in layout.values]
-    )
-    if not source.plain:
-        sample_names.choose_name_column(source, chosen)
-        neighbours.take_certified_rows(source)
-    if layout.types_in_names is not False and (
-        not source.plain or source.instrument_run or layout.types_in_names
-    ):
-        sample_names.take_types(source, mapping.codes, source.instrument_run)
+    titles = [title for title in titles if title.role not in chosen and title.role not in layout.values]
+    take_titles(source, [title for title in titles if title.role != "qc_type"])
+    _take_types(source, chosen, [title for title in titles if title.role == "qc_type"], mapping)
     if source.header is None and layout.across == "nothing" and not source.part and "result" not in chosen:
         roles.choose_unheaded_result(source)
-    _take_values(source)
     _read_yes_or_no(source)
     _read_own_marks(source)
     _read_overloads(source)
     if "qc_type" not in source.roles:
         return
-    if not source.plain:
-        _pass_over_summaries(source)
     _set_usual_kinds(source)
     answered = codes.chosen_kinds(mapping.codes)
     kind = source.column("qc_type").map(
@@ -65,15 +56,42 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
             or ("" if code else "sample")
         )
     )
-    if layout.true_values_in_names is not False and (
-        not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"})
-    ):
+    by_names = not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"})
+    if layout.true_values_in_names or (by_names and layout.true_values_in_names is None):
         sample_names.take_true_values(source, kind, trusted=bool(layout.true_values_in_names))
+    if not source.plain:
+        sample_names.take_parent_names(source, kind)
     neighbours.take_recoveries(source, kind)
     neighbours.take_paired_results(source, kind)
     neighbours.take_parents_above(source, kind)
-    if not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"}):
+    if by_names:
         sample_names.take_materials(source, kind)
+
+
+def _take_types(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapping: Mapping) -> None:
+    """Type the rows that have no type: by their names, then a person's word, a title, or their columns."""
+    has_column, by_names = "qc_type" in source.roles, source.shape.types_in_names is not False
+    if not source.plain:
+        sample_names.choose_name_column(source, chosen)
+        neighbours.take_certified_rows(source)
+    if by_names:
+        sample_names.take_types(source, mapping.codes)
+    _take_values(source)
+    if not has_column:
+        # A worksheet named CCV whose samples' names tell QC from the rest holds other things too.
+        take_titles(source, [t for t in titles if t.row >= 0 or "qc_type" not in source.roles], fill=True)
+    if source.usual_type and (where := source.usual_type[1] & ~filled(source.column("qc_type"))).any():
+        source.derive("qc_type", source.usual_type[0], where)
+        source.steps.append(
+            f"By their columns, rows with no type were read as {quoted(source.usual_type[0])}."
+        )
+    unmarked = not source.plain or source.instrument_run
+    if by_names and (
+        unmarked or all(codes.kind_of(code) not in codes.QC for code in source.column("qc_type").texts)
+    ):
+        sample_names.offer_recurring(source, mapping.codes)
+    if "qc_type" in source.roles and (not source.plain or "qc_type" in source.shape.values):
+        _pass_over_summaries(source)
 
 
 def _take_values(source: HeadedTable) -> None:
@@ -87,14 +105,6 @@ def _take_values(source: HeadedTable) -> None:
         elif text:
             source.derive(role, text)
             source.steps.append(f"{ROLES[role].label}, wherever the file gives none: {quoted(text)}.")
-    if source.usual_type:
-        code, where = source.usual_type
-        where = where & ~source.column("qc_type").each(lambda text: text and text != "Sample")
-        if where.any():
-            source.derive("qc_type", code, where)
-            source.steps.append(
-                f"With no type of their own, rows were read as {quoted(code)}, from their columns."
-            )
 
 
 def _read_yes_or_no(source: HeadedTable) -> None:
@@ -160,7 +170,7 @@ def _read_overloads(source: HeadedTable) -> None:
 
 
 def _pass_over_summaries(source: HeadedTable) -> None:
-    """Keep a mean or a standard deviation below the results from being read as one of them."""
+    """Keep a note, a mean or a standard deviation below the results from being read as one of them."""
     codes_too = {source.roles.get(role) for role in ("matrix", "fraction")} | {
         h for h in source.headings if "qc_type" in roles_of(h)
     }
@@ -176,12 +186,15 @@ def _pass_over_summaries(source: HeadedTable) -> None:
                 lambda text: len(text) < 30 and SUMMARY.fullmatch(text)
             )
         looking &= ~source.under(heading).each(bool)
+    if source.header is not None and len(source.table.columns) > 1:
+        summary |= (source.table.filled_cells()[source.rows] == 1) & ~filled(source.column("result"))
     source.derive("qc_type", "Summary", summary)
 
 
 def _set_usual_kinds(source: HeadedTable) -> None:
     """Settle vague codes by the sort of table that they are in. Elsewhere a person is asked."""
-    if "recovery" not in source.roles or "parent" in source.roles:
+    recovered = "recovery" in source.roles or any("%" in text for text in source.column("units").texts)
+    if not recovered or "parent" in source.roles:
         source.usual_kinds |= dict.fromkeys(codes.SPIKES, "MIS")
     if source.instrument_run:
         source.usual_kinds |= {"qc": "ICS", "standard": "ignore", "std": "ignore", "analyte": "sample"}

@@ -36,6 +36,7 @@ _METHOD = re.compile(r"[A-Z]{1,5}[- ]?\d{2,}[\w.-]*(?:[: ]|$)")
 _FILLER = re.compile(
     r"(?i)\b(?:results?|data|summary|report|recover(?:y|ies)|table|qc|quality control|for|of)\b|\(.*?\)|[:\d]"
 )
+_NOT_SHEET_TYPES = {"MS", "SD", "Blank", "Duplicate", "Repeat"}
 _MAX_TITLES = 20_000
 
 
@@ -50,7 +51,11 @@ class Title(NamedTuple):
 def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
     """Return what each title says, from the top down. The worksheet's name comes first."""
     filled = table.filled_cells()
-    found = [Title(-1, -1, role, text) for role, text in _unlabelled(table.sheet, False)]
+    found = [
+        Title(-1, -1, role, text)
+        for role, text in _unlabelled(table.sheet, False)
+        if text not in _NOT_SHEET_TYPES
+    ]
     last_titles = [
         next(filter(None, table.row(block.titles[-1])))
         for block in blocks
@@ -134,16 +139,20 @@ def _unlabelled(text: str, may_be_method: bool) -> Iterator[tuple[str, str]]:
             yield "units", parts.units
 
 
-def take_titles(source: HeadedTable, titles: list[Title]) -> None:
-    """Give each role that has no column what the nearest title above says."""
+def take_titles(source: HeadedTable, titles: list[Title], fill: bool = False) -> None:
+    """Give each role that has no column what the nearest title above says. Or `fill` its empty cells."""
     for role in dict.fromkeys(title.role for title in titles):
-        if role in source.roles or (source.plain and role not in _FOR_PLAIN_TABLES) or not len(source.rows):
+        if (
+            (role in source.roles and not fill)
+            or (source.plain and role not in _FOR_PLAIN_TABLES)
+            or not len(source.rows)
+        ):
             continue
         own = [Title(-2, -1, role, ""), *(title for title in titles if title.role == role)]
         rows, columns = (np.array([title[part] for title in own], np.int32) for part in (0, 1))
         nearest = np.searchsorted(rows, source.rows, "left") - 1
         column = Column([title.text for title in own], nearest).take(slice(None)).map(str)
-        if texts := [text for text in column.texts if text]:
+        if texts := [text for text in column.take(~source.column(role).each(bool)).texts if text]:
             origin = Origin(np.where(rows[nearest] < 0, source.rows, rows[nearest]), columns[nearest])
             source.derive(role, column, origin=origin)
             where = "the worksheet's name" if rows[nearest].max() < 0 else "above the results"

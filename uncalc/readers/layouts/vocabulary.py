@@ -72,6 +72,8 @@ class HeadingParts(NamedTuple):
 def heading_parts(heading: str, of_sample: bool = False) -> HeadingParts:
     """Split a heading. In that `of_sample`, words such as Duplicate are part of the name."""
     text, units = _without_units(" ".join(heading[:200].split()))
+    if of_sample and units and re.search(rf"\d ?{re.escape(units)}", heading):
+        text, units = " ".join(heading[:200].split()), ""
     if _SIGNAL_UNITS.fullmatch(units):
         return HeadingParts(text, units)
     if text and roles_of(text) and not (of_sample and re.match(rf"(?i)(?:{_PAIR_WORDS}|ms|lcs)d?\b", text)):
@@ -107,6 +109,8 @@ def _without_units(text: str) -> tuple[str, str]:
 
 def is_bookkeeping(name: str) -> bool:
     """Return whether a column of numbers is plainly no analyte's, as a vial's number or a weight is."""
+    if re.search(r"(?i:\bistd\b|internal st)|\(\s*IS\s*\)", name):
+        return True
     return not looks_like_analyte(name) and (
         not words(name) or _NOT_ANALYTES.search(" ".join(words(name))) is not None
     )

@@ -46,7 +46,12 @@ def imports(request: Request) -> HttpResponse:
             return redirect(source)
         except InputError as error:
             errors = error.messages
-    listed = Import.objects.defer("account", "mapping").prefetch_related("files").order_by("-pk")
+    listed = (
+        Import.objects.filter(by_hand=False)
+        .defer("account", "mapping", "changes")
+        .prefetch_related("files")
+        .order_by("-pk")
+    )
     page = Paginator(listed, PAGE_LENGTH).get_page(request.GET.get("page"))
     return render(request, "imports/imports.html", {"page": page, "errors": errors})
 
