@@ -3,6 +3,7 @@ import io
 import json
 import statistics
 
+import openpyxl
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -132,12 +133,6 @@ def test_text_is_never_a_formula_and_open_dates_are_passed_on(tmp_path):
         ("carbon-analyser.txt", "Chk_Std_50C_2N,ICS,NPOC,50,mg/L", {"reference": "50"}, (7, 47.3057, 1.1546)),
         ("control-history.csv", "", {"material": "IRM001A"}, (918, 27.2891, 0.6631)),
         ("control-history.csv", "", {"material": "IRM001B"}, (2454, 19.9012, 0.3463)),
-        (
-            "geochemistry.xlsx",
-            "Till-1,CRM,,,",
-            {"analyte": "Cu", "qc_type": "reference_material"},
-            (182, 46.0159, 4.3268),
-        ),
         ("crosstab.csv", "", {"analyte": "pH Value", "qc_type": "LCS"}, (2, 99.9, 0.1414)),
     ],
 )
@@ -147,3 +142,15 @@ def test_real_files(name, material, cells, expected, tmp_path):
     assert (len(values), statistics.mean(values), statistics.stdev(values)) == pytest.approx(
         expected, abs=1e-4
     )
+
+
+@needs_lab_files
+def test_a_real_standard_known_only_by_its_name(tmp_path):
+    path = LAB_FILES / "other" / "geochemistry.xlsx"
+    sheet = openpyxl.load_workbook(path, read_only=True).active
+    runs = [(row[0], row[9]) for row in sheet.iter_rows(values_only=True) if row[1] == "Till-1"]
+    assert statistics.mean(copper for _, copper in runs) == pytest.approx(46.0159, abs=1e-4)
+    # Seven of the 182 rows come twice, with the same time to the second and the same copper.
+    rows = convert(path, *materials(tmp_path, "Till-1,CRM,,,"))[0]
+    found = figures(chosen(rows, analyte="Cu", qc_type="reference_material"))
+    assert (len(runs), len(found), sorted(found)) == (182, 175, sorted(copper for _, copper in set(runs)))

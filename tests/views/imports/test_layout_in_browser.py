@@ -30,6 +30,7 @@ def test_an_unknown_shape_is_pointed_at_once(page, analyst):
     shot(page, "guide-before")
     page.get_by_label("A column for each analyte").check()
     expect(page.get_by_label("Column D")).to_have_value("result")
+    expect(page.get_by_label("Column A")).to_have_value("")
     page.get_by_label("Column C").select_option("")
     expect(page.locator("#outcome")).to_contain_text("2 analytes run across columns D to E")
     expect(page.get_by_label("Column B")).to_have_value("sample_name")
@@ -59,7 +60,7 @@ REAL_FILES = {
     "esdat.*": ({}, "MS", None),
     "crosstab.csv": ({}, "LCS", None),
     "control-history.csv": ({}, "SRM", 918 + 2454),
-    "geochemistry.xlsx": ({"Till-1": "Reference material"}, "Till-1", 182 * 43),
+    "geochemistry.xlsx": ({"Till-1": "Reference material"}, "Till-1", None),
     "icp-ms.xlsx": ({}, "CRM", None),
 }
 

@@ -12,7 +12,7 @@ from uncalc.names import name_key
 from uncalc.readers.layouts.analytes import looks_like_analyte
 from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.layouts.sample_names import figures_of, read_name
-from uncalc.readers.layouts.vocabulary import is_date, is_figure, is_value
+from uncalc.readers.layouts.vocabulary import INITIALS, is_date, is_figure, is_value
 from uncalc.readers.log import codes
 from uncalc.readers.log.headings import NUMERIC, ROLES, is_result_unit, loose_roles, roles_of
 from uncalc.readers.names import squeezed, words
@@ -37,7 +37,6 @@ _MATRICES = re.compile(
     r"(?i)[gswd]w|w[gswp]|s[deol]|aq|.*\b(?:\w*water|soil|sediment|sludge|aqueous|solid|air|tissue|effluent|"
     r"biota)s?\b.*"
 )
-_INITIALS = re.compile(r"(?i)analyst|operator|initials|chemist|technician|user|\bby\b|state|site|location")
 _FRACTIONS = {"total", "dissolved", "filtered", "unfiltered", "totalrecoverable"}
 
 
@@ -128,7 +127,7 @@ def _type_columns(fitting: list[str], free: list[str], columns: dict[str, Column
         known = _share(columns[heading], is_code, of_filled=True)
         return (
             known >= 0.9
-            and not _INITIALS.search(heading)
+            and not INITIALS.search(heading)
             and not _share(columns[heading], lambda text: read_name(text).stated)
         )
 

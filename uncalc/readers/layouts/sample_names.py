@@ -12,6 +12,7 @@ import numpy as np
 
 from uncalc.quantities import units
 from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.vocabulary import INITIALS
 from uncalc.readers.log import codes
 from uncalc.readers.log.arrays import among, filled, group_numbers, groups
 from uncalc.readers.log.headings import is_result_unit, loose_roles
@@ -103,7 +104,7 @@ def choose_name_column(source: HeadedTable, chosen: Mapping[str, str | None]) ->
     if "sample_name" in chosen or not len(source.rows):
         return
     taken = {heading for role, heading in source.roles.items() if role not in _NAME_ROLES}
-    free = [heading for heading in source.headings if heading not in taken]
+    free = [heading for heading in source.headings if heading not in taken and not INITIALS.search(heading)]
     named = [h for h in free if h in source.roles.values() or set(_NAME_ROLES) & set(loose_roles(h))]
     sample = slice(None, None, max(1, len(source.rows) // 2_000) | 1)
 

@@ -39,6 +39,8 @@ _NOT_ANALYTES = re.compile(
 _OTHER_LABELS = re.compile(
     r"(?:\w+ )?(?:detection(?: limit)?|limits?|mdl|lod|dl|idl|wavelength|isotope|mass|mode|channel|line)"
 )
+INITIALS = re.compile(r"(?i)analyst|operator|initials|chemist|technician|user|\bby\b|state")
+"""Headings over initials, which may look like QC codes."""
 SUMMARY = re.compile(
     r"(?i)(?:mean|average|avg|median|sum|total|count|min(?:imum)?|max(?:imum)?|%? ?rsd|cv|sd|"
     r"(?:rel(?:ative|\.)? ?)?(?:std?|standard)\.? ?dev(?:iation|\.)?) ?:?"
