@@ -26,6 +26,7 @@ def picked(*columns):
     [
         [["Sample target", "S1A1", "S1A2", "S2A1", "S2A2"], *ROWS],
         [["Nitrate, mg/kg"], [], ["", "S1 A1", "S1 A2", "S2 A1", "S2 A2"], *ROWS],
+        [["Details", "Values"], ["Target", "S1A1", "S1A2", "S2A1", "S2A2"], *ROWS],
         [["s1a1 (mg/kg)", "S2A1", "S1A2", "S2A2", "Site"], *picked(1, 3, 2, 4, 0)],
         [["Bay", "Sample 1", "", "Sample 2", ""], ["", *["Analysis 1", "Analysis 2"] * 2], *ROWS],
         [
@@ -33,7 +34,7 @@ def picked(*columns):
             *([r[at], "xxyy"[at - 1], r[0]] for at in (1, 3, 2, 4) for r in ROWS),
         ],
     ],
-    ids=["guide", "title above", "another order", "merged headings", "list"],
+    ids=["guide", "title above", "labels above", "another order", "merged headings", "list"],
 )
 def test_headings_place_the_columns(rows):
     assessment, remarks = pasted(*rows)
@@ -58,9 +59,18 @@ def test_more_samples_than_the_grid_has_columns_for_become_a_list():
     assert "“Mean”" in remarks[0]
 
 
-def test_two_analytes_side_by_side_are_refused():
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["S1", "S2", "S1", "S2"], [1, 2, 30, 40]],
+        [["S1 (mg/L)", "S2 (µg/L)"], [1, 1100]],
+        [["S1", "S2", "Units"], [1, 1.1, "mg/L"], [900, 950, "ug/L"]],
+        [["Site", "Sample", "Analyte", "Result"], ["A", 1, "Pb", 5], ["A", 1, "Cd", 0.2]],
+    ],
+)
+def test_several_analytes_or_units_are_refused(rows):
     with pytest.raises(InputError, match="one analyte at a time"):
-        pasted(["S1", "S2", "S1", "S2"], [1, 2, 30, 40])
+        pasted(*rows)
 
 
 def test_a_row_of_means_is_not_taken_for_a_target():

@@ -4,8 +4,9 @@ import re
 
 from uncalc.errors import InputError
 from uncalc.methods.sampling.worksheet.layout import LIST, NAMED, POSITIONS, SERIES
+from uncalc.quantities import units
 from uncalc.readers.numbers import is_number
-from uncalc.readers.table import Table
+from uncalc.readers.table import Table, quoted
 from uncalc.worksheets.entry import Entry, Point, SeriesEntry
 from uncalc.worksheets.layout import WorksheetLayout
 from uncalc.worksheets.placement import Placement
@@ -19,6 +20,9 @@ _TARGET = re.compile(
 )
 _SAMPLE = re.compile(r"(?:field)?(?:sample|duplicate)(?:id|no|number|name|code)?")
 _VALUE = re.compile(r"result|value|concentration|conc")
+_OF_ONE_KIND = re.compile(
+    r"(?:result)?units?|(?:analyte|parameter|compound|element|determinand|chemical)(?:name)?"
+)
 
 Rows = list[list[str]]
 
@@ -49,7 +53,7 @@ def _two_rows(upper: list[str], lower: list[str]) -> list[str]:
         spread.append(cell or (spread[-1] if spread else ""))
     joined = [f"{above} {below}" for above, below in zip(spread, lower, strict=True)]
     return [
-        both if below and _RESULT.fullmatch(_plain(both)) else above or below
+        both if below and _RESULT.fullmatch(_plain(both)) else below or above
         for both, above, below in zip(joined, upper, lower, strict=True)
     ]
 
@@ -62,17 +66,36 @@ def recognise(table: Table, entry: Entry, layout: WorksheetLayout) -> Placement 
             continue
         if below and not any(map(is_number, below[0])):
             merged = _two_rows(header, below[0])
-            if len(_positions(merged)) > len(_positions(header)):
+            if len(_positions(merged)) > max(len(_positions(header)), len(_positions(below[0]))):
                 header, below = merged, below[1:]
         if len(_positions(header)) > 1:
+            _refuse_mixtures(header, below)
             return _from_wide(header, below)
         listed = [_columns(pattern, header)[:1] for pattern in (_TARGET, _SAMPLE, _VALUE)]
         if all(listed):
+            _refuse_mixtures(header, below)
             columns = [column for (column,) in listed]
             return _placement(
                 LIST.key, [[row[column] for column in columns] for row in below], header, below, columns
             )
     return None
+
+
+def _refuse_mixtures(header: list[str], rows: Rows) -> None:
+    """Raise InputError for several analytes or units, whose differences would pass for scatter."""
+    bracketed = [text for at in _positions(header) for text in re.findall(r"[(\[](.*?)[)\]]", header[at])]
+    kinds = [[text for text in bracketed if units.is_unit(text)]]
+    kinds += [[row[at] for row in rows] for at in _columns(_OF_ONE_KIND, header)]
+    for texts in kinds:
+        if (
+            len(found := sorted({units.spelling(text).casefold(): text for text in texts if text}.values()))
+            > 1
+        ):
+            raise InputError.at(
+                "",
+                f"The table holds both {quoted(found[0])} and {quoted(found[1])}. Give one analyte at a "
+                "time, in the same units throughout.",
+            )
 
 
 def _from_wide(header: list[str], rows: Rows) -> Placement:
