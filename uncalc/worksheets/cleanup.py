@@ -55,7 +55,6 @@ def with_origins_of(stored: Entry, entry: Entry) -> Entry:
             same = known.pop(point.origin.result, None) if point.origin else None
             point.origin = same.origin if same and _cells(same) == _cells(point) else None
     checked.settings.pop(log_selection.SETTING, None)
-    traced = any(point.origin for entered in checked.series.values() for point in entered.points)
-    if traced and log_selection.SETTING in stored.settings:
+    if checked.is_from_log and log_selection.SETTING in stored.settings:
         checked.settings[log_selection.SETTING] = stored.settings[log_selection.SETTING]
     return checked

@@ -1,12 +1,14 @@
 """What an entry says about its own data, as the common keys of an input document."""
 
-from collections import Counter
+from collections import defaultdict
 from typing import Any
 
 from uncalc.metrology.documents import Notice, warning
 from uncalc.quantities import units
 from uncalc.worksheets.entry_reader import NOT_DETECTED, EntryReader
 from uncalc.worksheets.log_selection import LogSelection
+
+_MAX_NAMED = 5
 
 
 def data_keys(reader: EntryReader) -> dict[str, Any]:
@@ -24,12 +26,27 @@ def data_keys(reader: EntryReader) -> dict[str, Any]:
 
 
 def _undetected(reader: EntryReader) -> list[Notice]:
-    counts = Counter(each["series"] for each in reader.exclusions if each["reason"] == NOT_DETECTED)
-    return [
-        warning(
-            "non_detects",
-            f"{title}: {count:,} not detected. Such a result is a failure, not an absent one, and the figure "
-            "leaves it out, so is too low. Find the cause. The report lists each one.",
-        )
-        for title, count in counts.items()
-    ]
+    failed: dict[str, list[str]] = defaultdict(list)
+    for each in reader.exclusions:
+        if each["reason"] == NOT_DETECTED:
+            failed[each["series"]].append(
+                result_name(each.get("sample", ""), each.get("date", "")) or f"row {each['row']}"
+            )
+    return [undetected_warning(title, names) for title, names in failed.items()]
+
+
+def undetected_warning(title: str, names: list[str]) -> Notice:
+    return warning(
+        "non_detects",
+        f"{title}: {len(names):,} not detected ({first_few(names)}). Such a result is a failure, not an "
+        "absent one. The figure does not show it, and so is too low. Find the cause.",
+    )
+
+
+def result_name(sample: str, day: str) -> str:
+    return " on ".join(filter(None, [sample[:60], day]))
+
+
+def first_few(names: list[str]) -> str:
+    more = len(names) - _MAX_NAMED
+    return ", ".join(names[:_MAX_NAMED]) + (f", and {more:,} more" if more > 0 else "")

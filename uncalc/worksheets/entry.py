@@ -66,6 +66,10 @@ class SeriesEntry(EntryPart):
     def is_blank(self) -> bool:
         return not any(self.figures.values()) and not any(any(point.cells) for point in self.points)
 
+    @property
+    def is_from_log(self) -> bool:
+        return any(point.origin for point in self.points)
+
     def columns(self, width: int) -> SeriesColumns:
         points = self.points
         return SeriesColumns(
@@ -79,6 +83,10 @@ class SeriesEntry(EntryPart):
 class Entry(EntryPart):
     settings: dict[Key, Text] = Field(default_factory=dict)
     series: Annotated[dict[Key, SeriesEntry], Field(max_length=limits.COLUMNS)] = Field(default_factory=dict)
+
+    @property
+    def is_from_log(self) -> bool:
+        return any(series.is_from_log for series in self.series.values())
 
     @property
     def selection(self) -> LogSelection | None:

@@ -27,7 +27,7 @@ class DraftOptions(BaseModel):
 
     def __str__(self) -> str:
         if self.usual_period:
-            return "the usual period of each field"
+            return "each field's usual period"
         which = f"the latest {self.latest} results of each series" if self.latest else "all results"
         return which + (f" from {self.start}" if self.start else "") + (f" to {self.end}" if self.end else "")
 

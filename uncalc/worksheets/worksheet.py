@@ -108,7 +108,7 @@ def assess(
         "analyte": "" if has_true_zero("", analyte) else analyte[:200],
     }
     document = {"method": method, **{key: value for key, value in extra.items() if value}, **shared, **own}
-    sample = {"limit", "result"} - reader.layout.boxes.keys() - own.keys()
+    sample = {"limit", "result", "dilution"} - reader.layout.boxes.keys() - own.keys()
 
     assessment.evaluation, faults = _evaluated(document, reader)
     if faults and sample & document.keys():

@@ -9,7 +9,7 @@ from tests.qc_log_support import COPPER, LCS, SPIKES, controls, field, imported,
 from tests.reviewing import approve
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
-from uncalc.services.drafts_from_log import drafting, proposals
+from uncalc.services.drafts_from_log import drafting, proposals, stored_series
 from uncalc.services.estimates import drafts
 from uncalc.services.estimates.detail import entry_of, get_detail
 from uncalc.services.qc_results.result_set import Period
@@ -53,7 +53,7 @@ def test_drafting_again_refreshes_a_draft_and_keeps_its_settings(analyst):
     imported(analyst)
     assert states(analyst) + states(analyst) == ["created", "unchanged"]
     draft = Estimate.objects.get()
-    drafts.change_settings(analyst, draft.pk, draft.version, {"confidence": "99"})
+    drafts.change_settings(analyst, draft.pk, draft.version, {"confidence": "99", "report": "sop"})
     imported(analyst, spikes([120], 40), "later.csv")
     assert states(analyst) == ["updated"]
     expected = t.ppf(0.995, 9) * statistics.stdev([*SPIKES, 120])
@@ -116,8 +116,7 @@ def test_ccil_takes_one_material_and_converts_units(analyst):
     assert (output.units, output.s0) == ("mg/L", pytest.approx(statistics.stdev(BLANKS)))
     assert output.long_term.rsd == pytest.approx(100 * statistics.stdev(LCS) / statistics.mean(LCS))
     assert output.duplicates.standard == pytest.approx(20 / 2**0.5)
-    assert "8 of 9" in outcome.choices
-    assert "1 left out" in outcome.choices
+    assert "1 result left out, being at another level (50 mg/L)" in outcome.choices
 
 
 def test_nordtest_takes_its_bias_from_the_spikes(analyst):
@@ -134,4 +133,4 @@ def test_a_proposal_is_known_again_once_it_is_stored(analyst, method):
     blanks = [row("MB", n, value) for n, value in enumerate(BLANKS)]
     imported(analyst, [*blanks, *controls(), *spikes(), row("MS", 20, 12, 1, 10)], 'µ "odd" \\ name.csv')
     draft = Estimate.objects.get(pk=drafting.draft_field(analyst, field(), method=method).estimate)
-    assert proposals.fingerprint(entry_of(draft)) == proposals.proposals(field())[method].fingerprint
+    assert stored_series.fingerprint(entry_of(draft)) == proposals.proposals(field())[method].fingerprint

@@ -96,4 +96,10 @@ def _scatters(evaluation: Ccil) -> list[Scatter]:
     return [*scatters, Scatter(LABELS["long_term"], output.long_term.n, output.long_term.rsd, output.bias)]
 
 
-PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context)
+def _client_remark(evaluation: Ccil) -> str:
+    pairs = evaluation.output.duplicates
+    left_out = "bias or field sampling" if pairs and pairs.n else "bias, sub-sampling or field sampling"
+    return f"The result is not corrected for recovery. The uncertainty does not include {left_out}."
+
+
+PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)

@@ -4,38 +4,46 @@ import numpy as np
 
 from uncalc.errors import InputError
 from uncalc.readers.log.codes import FIELD_DUPLICATES, RECOVERY_SERIES
-from uncalc.readers.log.fields import FieldResults
-from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells, positions
+from uncalc.readers.log.fields import MIN_RESULTS
+from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells
+from uncalc.worksheets.from_log.selector import Selector
 
 
-def _fill(field: FieldResults) -> DraftData:
-    if field.lacks:
-        raise InputError.at("", field.lacks)
-    taken = {kind: _recoveries(field, kind) for kind in RECOVERY_SERIES}
-    taken |= {kind: _pairs(field, kind) for kind in FIELD_DUPLICATES}
-    series = {kind: each for kind, each in taken.items() if each}
-    units = field.usual_units()
-    settings = {"units": units} if units and "%" not in units and len(units) <= 60 else {}
-    return DraftData(series, settings)
+def _fill(data: Selector) -> DraftData:
+    taken = {kind: _recoveries(data, kind) for kind in RECOVERY_SERIES}
+    taken |= {kind: _pairs(data, kind) for kind in FIELD_DUPLICATES}
+    lcs, mis = (len(data.field.series.get(kind, ())) for kind in ("LCS", "MIS"))
+    if max(lcs, mis) < MIN_RESULTS:
+        raise InputError.at(
+            "", f"It has {lcs} LCS and {mis} MIS results, and needs at least {MIN_RESULTS} of either."
+        )
+    return DraftData({kind: each for kind, each in taken.items() if each})
 
 
-def _recoveries(field: FieldResults, kind: str) -> SelectedSeries | None:
-    """Return the figures as the files have them, unless a reported recovery had to stand in for any."""
-    results = field.results
-    if not len(at := positions(field, kind, results.recovery)):
+def _recoveries(data: Selector, kind: str) -> SelectedSeries | None:
+    """Return the figures as measured, or recoveries where any result lacks them in the field's units."""
+    results = data.results
+    if not len(at := data.positions(kind, results.recovery)):
         return None
-    recovery, true, parent = results.recovery[at], results.reference[at], results.parent[at]
-    measured = results.result[at] - np.where(results.parent_non_detect[at] | np.isnan(parent), 0, parent)
-    if ((true > 0) & (np.abs(100 * measured - recovery * true) <= 1e-9 * true)).all():
-        return SelectedSeries("measured", at, [cells(measured), cells(true)])
+    data.pooled(kind, at)
+    recovery, true, parent = data.recoveries(at), data.true_values(at), results.parent[at]
+    measured = (
+        results.result[at] - np.where(results.parent_non_detect[at] | np.isnan(parent), 0, parent)
+    ) * data.factors(at)
+    failed = np.isnan(recovery)
+    if ((true > 0) & (failed | (np.abs(100 * measured - recovery * true) <= 1e-9 * true))).all():
+        return SelectedSeries("measured", at, [cells(np.where(failed, np.nan, measured)), cells(true)])
     return SelectedSeries("recoveries", at, [cells(recovery)], {"confirmed": "recoveries"})
 
 
-def _pairs(field: FieldResults, kind: str) -> SelectedSeries | None:
-    results = field.results
-    if kind not in field.series or not len(at := positions(field, kind, results.parent, results.result)):
+def _pairs(data: Selector, kind: str) -> SelectedSeries | None:
+    first, second = data.results.parent, data.results.result
+    at = data.positions(kind, first, second)
+    if kind not in data.field.series:
         return None
-    return SelectedSeries("pairs", at, [cells(results.parent[at]), cells(results.result[at])])
+    # A relative difference is the same in any units.
+    factors = np.nan_to_num(data.factors(at), nan=1)
+    return SelectedSeries("pairs", at, [cells(first[at] * factors), cells(second[at] * factors)])
 
 
-DRAFTER = Drafter((*RECOVERY_SERIES, *FIELD_DUPLICATES), _fill)
+DRAFTER = Drafter(_fill)

@@ -1,65 +1,88 @@
 """Within-laboratory reproducibility and bias, from the log."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from uncalc.errors import InputError
-from uncalc.readers.log.fields import FieldResults
-from uncalc.worksheets.from_log.concentrations import ConvertedResults
-from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells, kind_name, positions
+from uncalc.methods.nordtest.calculation.notices import MIN_RESULTS
+from uncalc.readers.log import fields
+from uncalc.readers.table import Indices
+from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells, kind_name
+from uncalc.worksheets.from_log.materials import Material, most_results, reference_standards, steady_material
+from uncalc.worksheets.from_log.selector import Selector
 
-_MIN_RESULTS = 8
 # In order of merit (CALA 6.2): a spike shows less of the bias than a sample whose content is known.
 _FOR_BIAS = (("reference_material", "proficiency"), ("MIS",), ("LCS",))
-_NO_UNCERTAINTY = (
-    "The log does not hold the reference values' uncertainties. They stand as 0 until you enter them."
-)
 
 
-def _fill(field: FieldResults) -> DraftData:
-    data = ConvertedResults(field)
-    material, duplicates, bias = (
-        data.one_material("LCS", "reference_material"),
-        data.duplicates(),
-        _bias(data),
-    )
-    steady = data.used(material[0].at) if material else 0
-    lacks = []
-    if steady < _MIN_RESULTS:
-        lacks.append(f"It has {steady} results of one control sample, and needs at least {_MIN_RESULTS}.")
-    if not bias:
-        lacks.append(
-            f"For the bias it needs at least {_MIN_RESULTS} reference materials, "
-            "proficiency samples or spikes."
-        )
-    if lacks or not material or not bias:
-        raise InputError.at("", " ".join(lacks + data.remarks))
-    series = {
-        "control": material[0],
-        **({"duplicates": duplicates} if len(duplicates.at) else {}),
-        "bias": bias,
-    }
-    return DraftData(series, data.settings, remarks=[*data.remarks, _NO_UNCERTAINTY])
+def _fill(data: Selector) -> DraftData:
+    relative = data.has_true_zero and data.earlier.settings.get("basis") != "absolute"
+    # No other method can serve a scale with no true zero, so it needs no more results than they do.
+    fewest = MIN_RESULTS if data.has_true_zero else fields.MIN_RESULTS
+    control = steady_material(data, fewest, "all", relative=relative)
+    if not control:
+        message = f"It has {most_results(data)} results of a control sample, and needs at least {fewest}."
+        raise InputError.at("", message)
+    data.chose(control.kind, "taken as the control sample.")
+    if not data.has_true_zero:
+        data.chose(control.kind, "its scale has no true zero, so the figure is absolute, not a percentage.")
+    series = {"control": control.series(), "duplicates": data.duplicates(quantified=relative)}
+    if bias := _bias(data, control, fewest, relative):
+        series["bias"] = bias
+    taken = {key: each for key, each in series.items() if len(each.at)}
+    return DraftData(taken, {} if relative else {"basis": "absolute"})
 
 
-def _bias(data: ConvertedResults) -> SelectedSeries | None:
+def _bias(data: Selector, control: Material, fewest: int, relative: bool) -> SelectedSeries | None:
     """Select the results that show the bias.
 
-    A result that has only a recovery, or is in other units, stands as its recovery against 100.
+    The control sample's own results never stand as comparisons, which would count its scatter twice. They
+    take the equation for one material (CALA 6.2.1).
     """
-    results = data.results
     for kinds in _FOR_BIAS:
-        at = np.sort(np.concatenate([positions(data.field, kind, results.recovery) for kind in kinds]))
-        if data.used(at) >= _MIN_RESULTS:
-            true = results.reference[at] * data.factors(at)
-            stated = true > 0
-            true = np.where(stated, true, 100)
-            names = [
-                kind_name(results.kind[each]) + ("" if known else ", recovery in %")
-                for each, known in zip(at, stated, strict=True)
-            ]
-            columns = [cells(true * results.recovery[at] / 100), cells(true), ["0"] * len(at), names]
-            return SelectedSeries("comparisons", at, columns)
+        at = data.in_order(*(data.positions(kind, data.results.recovery) for kind in kinds))
+        at = at[~np.isin(at, control.at)]
+        if not relative:
+            at = at[np.isfinite(data.true_values(at))]
+        if data.count(at) >= fewest:
+            return _comparisons(data, kinds, at, relative)
+        if control.kind in kinds and control.true is not None:
+            data.chose(control.kind, "it gives the bias too, by the equation for one material.")
+            one = control.series("material", "certified", "certified_standard")
+            return replace(
+                one, figures={"certified_standard": "0", **one.figures, "name": kind_name(control.kind)}
+            )
     return None
 
 
-DRAFTER = Drafter(("LCS", "MIS", "lab_duplicate", "reference_material", "proficiency"), _fill)
+def _comparisons(data: Selector, kinds: tuple[str, ...], at: Indices, relative: bool) -> SelectedSeries:
+    """Return each result against its true value. One with no true value in the field's units stands as its
+    recovery against 100.
+    """
+    own = [data.results.kind[each] for each in at.tolist()]
+    for kind in (kind for kind in kinds if kind in own):
+        data.chose(kind, "taken for the bias.")
+        of_kind = at[np.array(own) == kind]
+        if relative:
+            data.pooled(kind, of_kind)
+        else:
+            data.cover(data.true_values(of_kind[data.in_use(of_kind)]).tolist())
+    true = data.true_values(at)
+    stated = np.isfinite(true)
+    standards = reference_standards(data, at, relative=relative)
+    if relative and (known := np.isfinite(standards)).any():
+        standards = np.where(stated, standards, 100 * (standards / true)[known].mean())
+    columns = [
+        cells(np.where(stated, data.recovered(at), data.recoveries(at))),
+        cells(np.where(stated, true, 100)),
+        cells(np.nan_to_num(standards)),
+        [
+            kind_name(kind) + ("" if known else ", recovery in %")
+            for kind, known in zip(own, stated, strict=True)
+        ],
+    ]
+    return SelectedSeries("comparisons", at, columns)
+
+
+DRAFTER = Drafter(_fill, any_scale=True)

@@ -132,4 +132,12 @@ def _scatters(evaluation: Nordtest) -> list[Scatter]:
     return scatters
 
 
-PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context)
+def _client_remark(evaluation: Nordtest) -> str:
+    found = evaluation.output.ranges[evaluation.output.range]
+    if found.likely_overestimate:
+        return "The uncertainty is a published reproducibility between laboratories, without field sampling."
+    covers = "bias, but not field sampling" if found.trueness else "neither bias nor field sampling"
+    return f"The result is not corrected for bias. The uncertainty includes {covers}."
+
+
+PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)

@@ -95,7 +95,7 @@ def _curve(evaluation: Evaluation[Any, Any], concentrations: list[float], units:
 
     def relative(value: float) -> float:
         try:
-            result = apply(evaluation, value * factor).result if factor else None
+            result = apply(evaluation, value * factor).reported.result if factor else None
         except InputError:
             return np.nan
         return 100 * result.expanded / result.value if result and result.expanded else np.nan

@@ -41,7 +41,8 @@ def create_draft(user: User, names: Names, method: str, entry: Entry, *, reason:
     with transaction.atomic():
         estimate = Estimate(field=get_or_create_field(user, names), method=method, prepared_by=user)
         _store(estimate, entry, evaluation)
-        history.record(user, DRAFT_CREATED, estimate, creation_changes(estimate, entry), reason=reason)
+        rows = {key: len(series.points) for key, series in entry.series.items()}
+        history.record(user, DRAFT_CREATED, estimate, creation_changes(estimate, rows), reason=reason)
     return estimate
 
 
@@ -60,12 +61,12 @@ def differences(method: str, before: Entry, after: Entry) -> list[history.Change
     return history.differences(describe(before, layout(before)), describe(after, layout(after)))
 
 
-def creation_changes(estimate: Estimate, entry: Entry) -> list[history.Change]:
+def creation_changes(estimate: Estimate, rows: Mapping[str, int]) -> list[history.Change]:
     """Return the changes that the history gives for a new draft.
 
     The points are counted, not listed: later entries give each one's text before it changed.
     """
-    sizes = [(key, "", f"{len(series.points)} rows") for key, series in entry.series.items() if series.points]
+    sizes = [(key, "", f"{count} rows") for key, count in rows.items() if count]
     return [("Field of testing", "", str(estimate.field)), ("Method", "", estimate.method), *sizes]
 
 

@@ -42,10 +42,11 @@ def start_import_job(
 
 
 def start_drafting(
-    user: User, period: Period, method: str, *, technology: int | None = None, report: str = ""
+    user: User, period: Period, method: str, *, technology: int | None = None, **choices: Any
 ) -> Job:
+    """Start `drafting.draft_everything`, whose other keyword arguments `choices` are."""
     start, end = (day and day.isoformat() for day in (period.start, period.end))
-    choices = {"method": method, "technology": technology, "report": report}
+    choices = {"method": method, "technology": technology, **choices}
     job = Job(work="draft", user=user, arguments={"period": [start, end, period.latest], **choices})
     fields = FieldOfTesting.objects.filter(**({"technology": technology} if technology else {}))
     return _start(job, fields.count() <= SHORT_FIELDS)

@@ -9,6 +9,7 @@ from uncalc.models.accounts import Permission
 from uncalc.reports.charts.method_comparison import method_comparison_chart
 from uncalc.reports.pdf import inline
 from uncalc.services.drafts_from_log.method_comparison import compare_methods
+from uncalc.services.drafts_from_log.proposals import options_of
 from uncalc.services.qc_results.result_set import Period
 from uncalc.services.scope import field_settings
 from uncalc.views.access import Request, allow
@@ -28,7 +29,7 @@ def methods(request: Request, pk: int) -> HttpResponse:
     compared = compare_methods(request.user, field, period)
     context = {
         "field": field,
-        "period": period,
+        "period": options_of(period),
         "compared": compared,
         "charts": {"curves": method_comparison_chart(compared.curves, compared.units)},
         "chart_address": lambda name, chart: inline("image/svg+xml", chart.svg()),

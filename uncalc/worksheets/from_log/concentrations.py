@@ -1,96 +1,63 @@
-"""For the methods that work in concentrations, and so need every figure in one unit."""
+"""A field's results in one unit."""
 
-from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
 from uncalc.quantities import units
-from uncalc.readers.log.codes import OF_OWN_MATRIX
 from uncalc.readers.log.fields import FieldResults
+from uncalc.readers.log.matrices import OWN_MATRIX_KINDS
 from uncalc.readers.table import Floats, Indices
-from uncalc.worksheets.from_log.drafter import SelectedSeries, cells, kind_name, positions
+
+# Calibration checks are read at the instrument, often in units that are not the samples'.
+AT_THE_INSTRUMENT = ("ICS", "ICV")
+_MAX_UNITS_LENGTH = 60
 
 
 class ConvertedResults:
-    """A field's results in its samples' usual units. Those that cannot be converted are left out."""
+    """The usual units of a field's samples, and each result's factor to them."""
 
     def __init__(self, field: FieldResults) -> None:
         self.field, self.results = field, field.results
-        self.remarks: list[str] = []
 
     @cached_property
     def units(self) -> str:
-        own = [kind for kind in self.field.series if kind in OF_OWN_MATRIX]
-        for kinds in (own, self.field.series):
-            found = Counter(text for kind in kinds for text in self._units_of(self.field.series[kind]))
-            if usual := [text for text, _ in found.most_common() if text not in ("", units.RECOVERY)]:
-                return usual[0]
+        """The commonest among the field's own matrix or, failing that, among all that serve it."""
+        held = [*self.field.series.items(), *self.field.unassigned.items()]
+        own = [at for kind, at in held if kind in OWN_MATRIX_KINDS]
+        prepared = [at for kind, at in held if kind not in AT_THE_INSTRUMENT]
+        for series in (own, prepared, [at for _, at in held]):
+            if series and (found := self._commonest(np.concatenate(series))):
+                return found
         return ""
 
-    @property
-    def settings(self) -> dict[str, str]:
-        return {"units": self.units} if self.units else {}
+    def _commonest(self, at: Indices) -> str:
+        written = self.results.units
+        if self._recovery_codes.any():
+            at = at[~self._is_recovery(at)]
+        counts = np.bincount(written.codes[at])
+        found = [(-counts[code], written.texts[code]) for code in np.flatnonzero(counts).tolist()]
+        return min((each for each in found if 0 < len(each[1]) <= _MAX_UNITS_LENGTH), default=(0, ""))[1]
 
-    def _units_of(self, at: Indices) -> list[str]:
-        return [self.results.units.texts[code] for code in self.results.units.codes[at].tolist()]
+    @cached_property
+    def _recovery_codes(self) -> np.typing.NDArray[np.bool]:
+        return np.array([text in ("%", units.RECOVERY) for text in self.results.units.texts], bool)
+
+    def _is_recovery(self, at: Indices) -> np.typing.NDArray[np.bool]:
+        """Return which results are themselves recoveries. Others in % are contents, as of fat."""
+        results = self.results
+        stated = np.array([text == units.RECOVERY for text in results.units.texts], bool)
+        codes = results.units.codes[at]
+        itself = (results.result[at] == results.recovery[at]) | np.isnan(results.result[at])
+        return np.asarray(stated[codes] | (self._recovery_codes[codes] & itself))
+
+    @cached_property
+    def _factors(self) -> Floats:
+        texts = self.results.units.texts
+        return np.array(
+            [1.0 if text == self.units else units.factor(text, self.units) for text in texts], float
+        )
 
     def factors(self, at: Indices) -> Floats:
-        return np.array([units.factor(text, self.units) for text in self._units_of(at)], float)
-
-    def used(self, at: Indices) -> int:
-        return sum(not self.results.left_out[each] for each in at.tolist())
-
-    def _convertible(self, kind: str, at: Indices) -> Indices:
-        fits = np.isfinite(self.factors(at)) | self.results.non_detect[at]
-        if others := self.used(at[~fits]):
-            self.remarks.append(
-                f"{kind_name(kind)}: {others} left out, being in other units than {self.units}."
-            )
-        return at[fits]
-
-    def one_material(self, *kinds: str) -> tuple[SelectedSeries, float] | None:
-        """Return the results at the true value that has most, and that value.
-
-        Other levels are other materials.
-        """
-        best: tuple[int, str, Indices, float] | None = None
-        for kind in kinds:
-            at = self._convertible(
-                kind, positions(self.field, kind, self.results.recovery, self.results.reference)
-            )
-            levels = np.array([float(f"{v:.6g}") for v in self.results.reference[at] * self.factors(at)])
-            counted = Counter(
-                v
-                for v, each in zip(levels.tolist(), at, strict=True)
-                if v > 0 and not self.results.left_out[each]
-            )
-            for level, count in counted.most_common(1):
-                if best is None or count > best[0]:
-                    best = count, kind, at[levels == level], level
-        if best is None:
-            return None
-        count, kind, at, level = best
-        if (every := len(self.field.series[kind])) > count:
-            self.remarks.append(
-                f"{kind_name(kind)}: the {count} of {every} with a true value of {level:g} were taken."
-            )
-        return SelectedSeries("results", at, [cells(self.recovered(at) * self.factors(at))]), level
-
-    def recovered(self, at: Indices) -> Floats:
-        return self.results.reference[at] * self.results.recovery[at] / 100
-
-    def blanks(self) -> SelectedSeries:
-        at = positions(self.field, "blank")
-        at = self._convertible(
-            "blank", at[np.isfinite(self.results.result[at]) | self.results.non_detect[at]]
-        )
-        texts = cells(self.results.result[at] * self.factors(at))
-        return SelectedSeries("results", at, [["ND" if text == "nan" else text for text in texts]])
-
-    def duplicates(self) -> SelectedSeries:
-        first, second = self.results.parent, self.results.result
-        at = self._convertible("lab_duplicate", positions(self.field, "lab_duplicate", first, second))
-        return SelectedSeries(
-            "pairs", at, [cells(figure[at] * self.factors(at)) for figure in (first, second)]
-        )
+        """Return what to multiply each result by, or NaN where it cannot be converted."""
+        return self._factors[self.results.units.codes[at]]

@@ -1,19 +1,23 @@
-"""What a method takes from a field's results."""
+"""What a method declares so that the log can feed it."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
-import numpy as np
-
-from uncalc.metrology.registry import NAMES, has_module, method_module
+from uncalc.metrology.registry import NAMES, get_method, has_module, method_module
 from uncalc.readers.log.codes import KIND_NAMES, Kind
-from uncalc.readers.log.fields import FieldResults
 from uncalc.readers.table import Floats, Indices
 
+if TYPE_CHECKING:
+    from uncalc.worksheets.from_log.selector import Selector
 
-@dataclass(frozen=True)
+NOT_DETECTED = "ND"
+
+
+@dataclass(frozen=True, eq=False)
 class SelectedSeries:
     """A series of a worksheet."""
 
@@ -28,16 +32,16 @@ class SelectedSeries:
 class DraftData:
     series: dict[str, SelectedSeries]
     settings: dict[str, str] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
-    """What was chosen or assumed, for the draft's history."""
 
 
 @dataclass(frozen=True)
 class Drafter:
-    kinds: tuple[str, ...]
-    """The kinds of result that it can use."""
-    fill: Callable[[FieldResults], DraftData]
+    fill: Callable[[Selector], DraftData]
     """Raises InputError, saying what the field lacks."""
+    any_scale: bool = False
+    """Whether it has an absolute basis, and so serves a scale with no true zero, such as pH."""
+    of_one_sample: tuple[str, ...] = ()
+    """The series that belong to one sample's result, and so never carry over to the next estimate."""
 
 
 @cache
@@ -45,26 +49,23 @@ def drafters() -> dict[str, Drafter]:
     return {name: method_module(name, "from_log").DRAFTER for name in NAMES if has_module(name, "from_log")}
 
 
-def positions(field: FieldResults, kind: str, *needed: Floats) -> Indices:
-    """Return a kind's results that have these figures, oldest first, with those that are left out for a
-    reason.
-    """
-    at = field.series.get(kind, np.zeros(0, np.int64))
-    if kind in field.left_out:
-        reasoned = [each for each in field.left_out[kind].tolist() if field.results.left_out[each]]
-        at = np.sort(np.concatenate([at, np.array(reasoned, np.int64)]))
-    for figure in needed:
-        at = at[np.isfinite(figure[at])]
-    return at
-
-
 def kind_name(kind: str) -> str:
     return KIND_NAMES[cast(Kind, kind)]
 
 
+def cell(value: float) -> str:
+    """Return a figure to ten digits, which drops binary residue and nothing that was measured."""
+    return f"{value + 0.0:.10g}"
+
+
 def cells(values: Floats) -> list[str]:
-    """Return figures as cells, to ten digits, which drops binary residue and nothing that was measured."""
+    """Return figures as cells. NaN is a non-detect."""
     listed = (values + 0.0).tolist()
     if listed and listed.count(listed[0]) == len(listed):
-        return [f"{listed[0]:.10g}"] * len(listed)
-    return [f"{value:.10g}" for value in listed]
+        return [cell(listed[0]).replace("nan", NOT_DETECTED)] * len(listed)
+    return ("%.10g\n" * len(listed) % tuple(listed)).replace("nan", NOT_DETECTED).split()
+
+
+def chooses_report(method: str) -> bool:
+    """Return whether a method has more than one figure to report."""
+    return "report" in get_method(method).input.model_fields
