@@ -4,6 +4,8 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 
+from tests.operations.installation import eventually
+
 ACTIONS = {
     "create": "Created the draft",
     "edit": "Changed the draft",
@@ -13,8 +15,13 @@ ACTIONS = {
 STATUS_AFTER = {"Submitted for review": "submitted", "Approved": "approved", "Superseded": "superseded"}
 
 
+def wait_for_follow_ups(site):
+    eventually(lambda: site.sql("SELECT count(*) FROM uncalc_followup") == [(0,)], 600, 0.5)
+
+
 def audit(site, deeds):
     """What was done is there once, what was refused is not there, and the rest is whole or absent."""
+    wait_for_follow_ups(site)
     if "DATABASE_URL" not in site.environment:
         assert site.sql("PRAGMA integrity_check") == [("ok",)]
         assert site.sql("PRAGMA foreign_key_check") == []

@@ -110,7 +110,8 @@ class Person:
             return
         version = int(hidden("version", page))
         deed = self.begin(step, pk=pk, version=version + 1)
-        form = {"version": version, "seen": hidden("seen", page), "comment": deed.mark, **more}
+        comment = f"Looked into, and accepted: {deed.mark}"
+        form = {"version": version, "seen": hidden("seen", page), "comment": comment, **more}
         response = self.ask(url, urlencode(form), expect=(200, 302))
         deed.answer = "done" if response.status == 302 else "refused"
 

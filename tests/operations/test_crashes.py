@@ -8,7 +8,7 @@ from http.client import HTTPException
 
 import pytest
 
-from tests.operations.audit import audit
+from tests.operations.audit import audit, wait_for_follow_ups
 from tests.operations.installation import eventually, is_healthy
 from tests.operations.staff import Person, ServerError, open_laboratory
 from tests.operations.test_worker import statuses
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
 # The last statements of most changes, and of an approval.
 HISTORY = 'INSERT INTO "uncalc_historyentry"'
-REPORT = 'INSERT INTO "uncalc_issuedreport"'
+FOLLOW_UP = 'INSERT INTO "uncalc_followup"'
 ROLES = {"analyst": "analyst", "second": "analyst", "manager": "qa_manager", "assessor": "assessor"}
 
 
@@ -36,6 +36,7 @@ class Laboratory:
         self.manager.approve(self.analyst.prepare("Copper"))
         self.successor, self.draft = self.analyst.prepare("Copper"), self.analyst.create("Lead")
         self.analyst.import_results("Copper")
+        wait_for_follow_ups(site)
         self.threads = ThreadPoolExecutor()
 
     def stall(self, statement, work, *arguments):
@@ -86,7 +87,7 @@ def test_killed_web_and_task_workers_lose_nothing_acknowledged(install, database
     hung_up = (ConnectionError, HTTPException)
     lab.analyst.edit(lab.draft)
     lab.assert_lost(lab.analyst, lab.kill_during(HISTORY, lab.analyst.edit, lab.draft), hung_up)
-    lab.assert_lost(lab.manager, lab.kill_during(REPORT, lab.manager.approve, lab.successor), hung_up)
+    lab.assert_lost(lab.manager, lab.kill_during(FOLLOW_UP, lab.manager.approve, lab.successor), hung_up)
 
     # So many fields are drafted by a task worker.
     lab.second.import_results(*(f"Element {n}" for n in range(SHORT_FIELDS)))
@@ -106,7 +107,7 @@ def test_a_killed_database_loses_nothing_acknowledged(install, postgresql):
     upload = lab.second.upload("Zinc", large=True)
     lab.analyst.edit(lab.draft)
     saving, _ = lab.stall(HISTORY, lab.analyst.edit, lab.draft)
-    approving, _ = lab.stall(REPORT, lab.manager.approve, lab.successor)
+    approving, _ = lab.stall(FOLLOW_UP, lab.manager.approve, lab.successor)
     importing, _ = lab.stall(HISTORY, lab.second.confirm_import, upload)
     postgresql.order("kill")
     try:
@@ -115,7 +116,7 @@ def test_a_killed_database_loses_nothing_acknowledged(install, postgresql):
         lab.assert_lost(lab.analyst, saving, ServerError)
         lab.assert_lost(lab.manager, approving, ServerError)
         lab.assert_lost(lab.second, importing, ServerError)
-        assert "What was saved before is safe" in lab.assessor.browser.get("/").text
+        assert "database does not answer" in lab.assessor.browser.get("/").text
     finally:
         postgresql.order("start")
     assert "None of this import is in the log" in lab.second.when_settled(f"/log/imports/{upload.pk}/")

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.operations.audit import wait_for_follow_ups
 from tests.operations.conftest import install, postgresql  # noqa: F401
 from tests.operations.installation import UNCALC, Browser, eventually
 from tests.qc_log_support import as_csv, controls
@@ -12,7 +13,7 @@ from tests.qc_log_support import as_csv, controls
 STALLING_WORKER = """
 import pathlib, time
 from django.core.management import call_command
-from uncalc.services.monitoring import watch
+from uncalc.services import follow_ups, history
 from uncalc.services.jobs import progress
 
 def stall():
@@ -21,10 +22,9 @@ def stall():
 
 progress._SECONDS_BETWEEN = 0
 if {committed}:
-    watch.after_change = lambda analytes: stall()
+    follow_ups._attempt = lambda pk: stall()
 else:
-    from uncalc.services import history
-    history.record = lambda *arguments: stall()
+    history.record = lambda *arguments, **named: stall()
 call_command("worker")
 """
 QUEUE = """
@@ -66,6 +66,7 @@ def test_a_killed_import_is_all_there_or_not_at_all_and_the_page_says_which(inst
         in browser.get("/log/imports/1/").text
     )
     assert here.sql("SELECT count(*) FROM uncalc_qcresult") == [(500 * committed,)]
+    wait_for_follow_ups(here)
     if not committed:
         browser.submit("/log/imports/1/", action="import", version=1)
         assert here.sql("SELECT count(*) FROM uncalc_qcresult") == [(500,)]

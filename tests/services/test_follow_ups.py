@@ -4,8 +4,14 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
+from tests.qc_log_support import field, imported, spikes
+from tests.reviewing import approve
+from uncalc.models.changes import Watch
+from uncalc.models.estimates import Estimate
 from uncalc.models.follow_ups import FollowUp
 from uncalc.services import follow_ups, locks
+from uncalc.services.drafts_from_log import drafting
+from uncalc.services.review import workflow
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -46,3 +52,16 @@ def test_a_failure_is_kept_and_tried_again_later(tmp_path):
     assert follow_ups.run_next()
     assert path.read_text() == "late"
     assert not FollowUp.objects.exists()
+
+
+def test_the_watch_sees_an_import_whose_server_stopped_as_it_committed(analyst, qa_manager, monkeypatch):
+    imported(analyst)
+    draft = Estimate.objects.get(pk=drafting.draft_field(analyst, field()).estimate)
+    approve(qa_manager, workflow.submit(analyst, draft.pk, draft.version))
+    with monkeypatch.context() as stopped:
+        stopped.setattr(transaction, "on_commit", lambda *callback, **options: None)
+        imported(analyst, spikes([48, 52, 50, 47, 53] * 4, first_day=100), "later.csv")
+    assert not Watch.objects.exclude(mark="").exists()
+    while follow_ups.run_next():
+        pass
+    assert Watch.objects.get().mark == "clear"
