@@ -69,7 +69,11 @@ def _amount(listed: ListedSeries, entry: Entry) -> SeriesAmount:
     if form.key == "other":
         return SeriesAmount(title, 0, frozenset())
     used = [point for point in listed.points if _is_used(point, spikes=form.columns[0].spikes)]
-    return SeriesAmount(title, len(used), frozenset(point.day for point in used if point.day))
+    numbers = [at for at, box in enumerate(form.columns) if box.kind == "number"]
+    # A row whose cells are all optional is a group of results. Any other is one result, or one pair.
+    is_group = numbers and not any(form.columns[at].required for at in numbers)
+    results = sum(bool(point.cell(at)) for point in used for at in numbers) if is_group else len(used)
+    return SeriesAmount(title, results, frozenset(point.day for point in used if point.day))
 
 
 def _is_used(point: Point, *, spikes: bool) -> bool:

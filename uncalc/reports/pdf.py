@@ -3,15 +3,22 @@
 import json
 from base64 import b64encode
 from collections.abc import Sequence
+from typing import Any
 
 from django.template.loader import render_to_string
 
+from uncalc.metrology.applicability import levels_text
 from uncalc.reports.attachment import ATTACHMENT
 from uncalc.reports.client_statement import client_statement
+from uncalc.reports.data_summary import data_summary
 from uncalc.reports.engine import require_libraries, to_pdf
+from uncalc.reports.flagged_results import MAX_NAMED, flagged_results
+from uncalc.reports.flags import flags_of
 from uncalc.reports.presentation import results_context
 from uncalc.reports.raw_data import raw_data_context
 from uncalc.reports.report import Report
+
+_FLAGGED = {"outliers": "Flagged results", "non_detects": "Not detected"}
 
 
 def render_reports(reports: Sequence[Report]) -> bytes:
@@ -29,6 +36,9 @@ def report_html(report: Report) -> str:
         {
             **results_context(report.evaluation, lambda name, chart: inline("image/svg+xml", chart.svg())),
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
+            **_notices(report),
+            "data": data_summary(report.evaluation.method.name, report.entry),
+            "levels": levels_text(report.evaluation.output),
             "in_report": True,
             "report": report,
             "sample": report.evaluation,
@@ -38,6 +48,20 @@ def report_html(report: Report) -> str:
             "version": report.software,
         },
     )
+
+
+def _notices(report: Report) -> dict[str, Any]:
+    """Return the warnings with their answers, the notes, and any flagged results that no notice names."""
+    notices = report.evaluation.output.notices
+    flags = flags_of(notices) if report.flags is None else report.flags
+    notes = [each.message for each in (*notices, *flags) if each.level == "note"]
+    said = " ".join(notice.message for notice in notices)
+    flagged = [
+        (_FLAGGED[code], results[:MAX_NAMED])
+        for code, results in flagged_results(report.evaluation, report.entry).items()
+        if any(each.point.sample not in said or each.point.day not in said for each in results[:MAX_NAMED])
+    ]
+    return {"warnings": [flag for flag in flags if flag.level != "note"], "notes": notes, "flagged": flagged}
 
 
 def inline(media_type: str, content: bytes) -> str:

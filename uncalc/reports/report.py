@@ -14,6 +14,8 @@ from uncalc import __version__
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.names import field_title
 from uncalc.reports.attachment import fingerprint_of
+from uncalc.reports.description import Description
+from uncalc.reports.flags import Flag
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.worksheet import entry_from
 
@@ -52,9 +54,9 @@ class Report:
     """None for a draft."""
     checks: Any = None
     """What `report/checks.html` prints."""
-    flags: Sequence[Any] | None = None
+    flags: Sequence[Flag] | None = None
     """All that is said against it, each with the approver's answer. None where nobody has reviewed it."""
-    description: Any = None
+    description: Description | None = None
     """The test method's."""
     frozen: dict[str, Any] | None = None
     """The attachment as it was approved, for a report that is drawn later."""

@@ -7,7 +7,7 @@ from django import template
 
 from uncalc.metrology import rounding
 from uncalc.metrology.documents import Interval, Notice
-from uncalc.reports import phrases
+from uncalc.reports import phrases, raw_data
 from uncalc.reports.flagged_results import MAX_NAMED
 
 register = template.Library()
@@ -39,6 +39,8 @@ _figure("confidence", phrases.confidence)
 _figure("value_of", phrases.value_of)
 _figure("span_of", phrases.span_of)
 register.filter("has_width", lambda interval: phrases.has_width(interval or None))
+register.filter("shortened", raw_data.shortened)
+register.filter("printed_series", raw_data.printed_series)
 register.simple_tag(phrases.uncertainty, name="uncertainty")
 
 

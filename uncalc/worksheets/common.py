@@ -32,7 +32,7 @@ DILUTION_FACTOR = Box(
     help="10, if 10 mL is filtered and reported per 100 mL.",
 )
 DILUTION = Box(
-    "dilution", "Dilution", required=False, help="10, if the result already includes a tenfold dilution."
+    "dilution", "Dilution it includes", required=False, help="10, if the result already includes a tenfold dilution."
 )
 UNITS = Box("units", "Units", "text", required=False)
 LOWER = Box("lower", "Lower limit", required=False)
@@ -49,9 +49,9 @@ RULE = Box(
 )
 EXCLUSIVE = Box(
     "exclusive",
-    "A result exactly on a limit",
+    "On a limit, it",
     "choice",
-    choices=(("no", "Meets it"), ("yes", "Does not meet it")),
+    choices=(("no", "Passes"), ("yes", "Fails")),
 )
 RISK = Box(
     "risk",

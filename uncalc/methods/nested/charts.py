@@ -37,28 +37,27 @@ def partitioning(output: NestedOutput) -> Chart:
         labels = axes.bar_label(bars, list(texts.values()), padding=3)
         for text, part in zip(labels, parts.values(), strict=True):
             text.set(color=MUTED) if part.standard is None else text.set(fontweight="bold")
-        axes.set(ylabel="Standard uncertainty, %", ylim=(0, max(heights) * 1.18 or 1))
+        axes.set(ylabel="Standard uncertainty, %", ylim=(0, max(heights) * 1.18 or 1), yticks=[])
         axes.tick_params(axis="x", length=0, labelcolor=INK)
-        axes.grid(axis="y")
 
     listed = ", ".join(f"{TERMS[name].short.lower()} {text}" for name, text in texts.items())
     return Chart(
-        f"Standard uncertainty of each component: {listed}.", draw, height=2.5, margins=Margins(0.6, 0.42)
+        f"Standard uncertainty of each component: {listed}.", draw, height=1.9, margins=Margins(0.3, 0.42)
     )
 
 
 def histograms(series: Mapping[str, SeriesSummary]) -> Chart:
     """Return a histogram of each series' individual results."""
-    across = 2 if len(series) in (2, 4) else min(3, len(series))
+    across = min(4, len(series))
     down = math.ceil(len(series) / across)
 
     def draw(figure: Figure) -> None:
         for position, (name, summary) in enumerate(series.items(), 1):
             _histogram(figure.add_subplot(down, across, position), name, summary)
 
-    margins = Margins(0.6, 0.42, top=0.25, across=0.65, down=0.75)
+    margins = Margins(0.3, 0.42, top=0.25, across=0.3, down=0.75)
     return Chart(
-        f"Histograms of the results of {', '.join(series)}.", draw, height=1.65 * down, margins=margins
+        f"Histograms of the results of {', '.join(series)}.", draw, height=1.35 * down, margins=margins
     )
 
 
@@ -82,8 +81,6 @@ def _histogram(axes: Axes, name: str, summary: SeriesSummary) -> None:
     if name in LABORATORY:
         axes.axvline(summary.bias or 0, color=AMBER, linestyle="--", linewidth=1.3)
     across = "Deviation" if name in LABORATORY else "Difference" if name in DUPLICATES else "From the mean"
-    axes.set(
-        title=f"{name}, {TERMS[name].short.lower()} (n = {summary.n})", xlabel=f"{across}, %", ylabel="Count"
-    )
-    axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    axes.set_title(f"{name}, {TERMS[name].short.lower()} (n = {summary.n})", fontsize=7.5)
+    axes.set(xlabel=f"{across}, %", yticks=[counts.max()])
+    axes.xaxis.set_major_locator(MaxNLocator(3))

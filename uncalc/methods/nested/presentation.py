@@ -1,9 +1,10 @@
 """How a nested estimate is shown."""
 
+from collections import defaultdict
 from typing import Any
 
 from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
-from uncalc.methods.nested.calculation.arithmetic import steps
+from uncalc.methods.nested.calculation.arithmetic import holds_figures, steps
 from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out, tested_series
 from uncalc.methods.nested.calculation.bias_inclusive import nordtest_expanded
 from uncalc.methods.nested.calculation.notices import how_often
@@ -66,12 +67,39 @@ def _context(evaluation: Nested) -> dict[str, Any]:
         "inclusive_figure": output.bias_inclusive and figure_text(output.bias_inclusive),
         "sampling_figure": lambda: sampling_text(output),
         "intervals": lambda: compared_intervals(output),
+        "check": lambda: output.bias_inclusive and holds_figures(output.bias_inclusive, output.confidence),
+        "budget": lambda: _budget_rows(output),
+        "budget_remarks": lambda: _budget_remarks(output),
         "correction_factor": 100 / output.recovery,
         "control_findings": lambda: {
             title: findings(chart) for title, chart in _control_charts(evaluation).items()
         },
         "steps": lambda: steps(evaluation.input, output),
     }
+
+
+def _budget_rows(output: NestedOutput) -> list[dict[str, Any]]:
+    parts = [output.components.get(line.component) for line in output.budget]
+    return [
+        {"line": line, "part": part, "of": part and output.series[part.series]}
+        for line, part in zip(output.budget, parts, strict=True)
+    ]
+
+
+def _budget_remarks(output: NestedOutput) -> list[tuple[str, list[str]]]:
+    """Return what the report says under its budget, in place of page 2's columns and tags."""
+    remarks: dict[str, list[str]] = defaultdict(list)
+    evidence = component_evidence(output)
+    for line in output.budget:
+        name = line.component if line.component in evidence else line.name
+        remarks[f"{line.distribution.capitalize()} distribution"].append(name)
+        if not line.sensitivity:
+            remarks["Sensitivity 0, since it touches QC samples only (all others have 1)"].append(name)
+        elif line.negligible:
+            remarks["Negligible, being under a third of the largest, but counted"].append(name)
+        if line.component in evidence and not evidence[name].distinct:
+            remarks["Not told from zero by a one-sided F test at 5 %"].append(name)
+    return sorted(remarks.items(), key=lambda remark: not remark[0].endswith("distribution"))
 
 
 def _charts(evaluation: Nested) -> dict[str, Chart]:

@@ -42,6 +42,7 @@ def components(request: Request, pk: int) -> HttpResponse:
         "chooses_coverage": chooses_coverage(opened.estimate.method),
     }
     if evaluation:
-        context["expanded_range"] = expanded_range(evaluation.output)
+        if evaluation.method.reports_own_result(evaluation.output):
+            context["expanded_range"] = expanded_range(evaluation.output)
         context["figure_choices"] = get_presentation(evaluation.method.name).figure_choices(evaluation)
     return render(request, "estimates/components.html", {**page_context(opened, evaluation), **context})

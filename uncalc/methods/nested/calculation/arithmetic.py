@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from uncalc.methods.nested.calculation.documents import NestedInput, NestedOutput, SeriesInput, SeriesSummary
+from uncalc.methods.nested.calculation.documents import BiasInclusive, NestedInput, NestedOutput, SeriesInput, SeriesSummary
 from uncalc.methods.nested.calculation.series import count, key_of, summarise_all
 from uncalc.methods.nested.calculation.terms import DUPLICATES, LABORATORY, TERMS
 from uncalc.metrology.documents import Interval
@@ -42,7 +42,7 @@ def steps(given: NestedInput, output: NestedOutput) -> list[WorkingStep]:
     for name, summary in summarise_all(given).items():
         if output.series[name].in_use:
             found += _series(name, given.series[key_of(given, name)], summary)
-    return [*found, *_standards(output), *_recoveries(output), *_routine(output), *_result(output)]
+    return [*found, *_standards(output), *_recoveries(output), *_routine(output), *_bias_inclusive(output), *_result(output)]
 
 
 def _shown(value: float | None) -> str:
@@ -188,16 +188,17 @@ def _product(output: NestedOutput, names: Sequence[str]) -> str:
 def _routine(output: NestedOutput) -> Iterator[WorkingStep]:
     section, names = "Routine sample", [name for name, part in output.components.items() if part.routine]
     source = output.degrees_of_freedom_from
+    other = [("v", output.other_standard)] if output.other_standard else []
+    terms = [*((f"u({name})", output.components[name].standard) for name in names), *other]
     yield WorkingStep(
         section,
         "Combined standard uncertainty",
         "A.24",
-        "u = √[" + " + ".join(f"u({name})²" for name in names) + "]",
-        "√(" + " + ".join(f"{_shown(output.components[name].standard)}²" for name in names) + ")",
+        "u = √[" + " + ".join(f"{symbol}²" for symbol, _ in terms) + "]",
+        "√(" + " + ".join(f"{_shown(figure)}²" for _, figure in terms) + ")",
         _percent(output.standard),
-        "Without ICS, SPE cannot be told from the instrument's effect, so it is kept."
-        if "SPE" in names
-        else "",
+        ("Without ICS, SPE cannot be told from the instrument's effect, so it is kept. " * ("SPE" in names)
+        + "v is the other sources, in quadrature (SOP 3.17)." * bool(other)).strip(),
     )
     yield WorkingStep(
         section,
@@ -225,6 +226,42 @@ def _routine(output: NestedOutput) -> Iterator[WorkingStep]:
         f"100 × ({_product(output, names)} − 1)",
         _percent(_residue_dropped(output.bias)),
     )
+
+
+def holds_figures(figure: BiasInclusive, confidence: float) -> str:
+    """Return the check of the bias-inclusive figure, such as `F(2.1) − F(−2) = 95 %`."""
+    high, low = (
+        (100 / (1 + sign * (figure.expanded or 0) / 100) - figure.recovery) / figure.prediction_sd
+        for sign in (-1, 1)
+    )
+    return f"F({_shown(high)}) − F({_shown(low)}) = {plain(confidence)} %, at {figure.days - 1} degrees of freedom"
+
+
+def _bias_inclusive(output: NestedOutput) -> Iterator[WorkingStep]:
+    if not (figure := output.bias_inclusive):
+        return
+    section, other = "Bias-inclusive figure (not in the SOP)", output.other_standard
+    recovery, spread = _shown(figure.recovery), _shown(figure.prediction_sd)
+    formula, figures = "s × √(1 + 1/m)", f"{_shown(figure.sd)} × √(1 + 1/{figure.days})"
+    if other:
+        formula = f"√[({formula})² + (R × v/100)²]"
+        figures = f"√[({figures})² + ({recovery} × {_shown(other)}/100)²]"
+    remark = f"s is that of {figure.sd_from}. R and the number of days, m, are those of {figure.series}."
+    yield WorkingStep(
+        section, "Spread of one more recovery", None, f"p = {formula}", figures, f"{spread} %", remark
+    )
+
+    def holds(title: str, expanded: float, answer: float, remark: str = "") -> WorkingStep:
+        u = _shown(expanded / 100)
+        upper = f"F((100/(1 − {u}) − {recovery})/{spread})" if expanded < 100 else "1"
+        figures = f"{upper} − F((100/(1 + {u}) − {recovery})/{spread})"
+        formula = "F((100/(1 − U) − R)/p) − F((100/(1 + U) − R)/p)"
+        return WorkingStep(section, title, None, formula, figures, _percent(answer), remark)
+
+    if figure.expanded:
+        remark = f"U is found by trial. F is the distribution function of t at {figure.days - 1} degrees of freedom."
+        yield holds(f"How often ± {_percent(figure.expanded)} holds", figure.expanded, output.confidence, remark)
+    yield holds("How often the SOP's figure holds", output.expanded, figure.sop_holds)
 
 
 def _result(output: NestedOutput) -> Iterator[WorkingStep]:
@@ -258,12 +295,16 @@ def _result(output: NestedOutput) -> Iterator[WorkingStep]:
     if output.predicted is None:
         return
     basis, h = output.series[output.prediction.series], _shown(output.prediction.h)
+    formula = f"s({output.prediction.series}) / R({output.prediction.series}) × √(1 + 1/n)"
+    figures = f"{_shown(basis.sd)} / {_shown(basis.recovery)} × √(1 + 1/{basis.n})"
+    if other := output.other_standard:
+        formula, figures = f"√[({formula})² + (v/100)²]", f"√[({figures})² + ({_shown(other)}/100)²]"
     yield WorkingStep(
         section,
         "Half-width of the prediction",
         None,
-        f"h = t × s({output.prediction.series}) / R({output.prediction.series}) × √(1 + 1/n)",
-        f"{_shown(output.prediction.t)} × {_shown(basis.sd)} / {_shown(basis.recovery)} × √(1 + 1/{basis.n})",
+        f"h = t × {formula}",
+        f"{_shown(output.prediction.t)} × {figures}",
         h,
         "Not in the SOP.",
     )

@@ -41,7 +41,6 @@ _CLAMPED = "Set to zero (SOP A.2.14)"
 def add_components(book: WorkbookWriter, copy: WorkbookContent, title: str, data: DataSheet) -> SheetWriter:
     output: NestedOutput = copy.evaluation.output
     sheet = book.sheet(title, [38, 10, 9, 14, 14, 15, 13, 10, 13, 25])
-    sheet.cells.set_landscape()
     sheet.begin("Nested QC approach, page 2: components", copy)
     sheet.formula(f"A4:{sheet.last_column}4", _problem(data), "", "warning")
     sheet.text("A5", "Confidence level, % (50 to 99.99)")
