@@ -16,7 +16,13 @@ class SampleForm(forms.Form):
     dilution_factor = NumberField(
         label=common.DILUTION_FACTOR.label, help_text=common.DILUTION_FACTOR.help, required=False
     )
-    dilution = NumberField(label=common.DILUTION.label, required=False, widget=forms.TextInput(attrs={"placeholder": "none", "title": common.DILUTION.help, "autocomplete": "off"}))
+    dilution = NumberField(
+        label=common.DILUTION.label,
+        required=False,
+        widget=forms.TextInput(
+            attrs={"placeholder": "none", "title": common.DILUTION.help, "autocomplete": "off"}
+        ),
+    )
     units = forms.CharField(
         label=common.UNITS.label,
         max_length=60,

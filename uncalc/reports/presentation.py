@@ -12,7 +12,7 @@ It may also have `intervals.html`, which follows the figure to report, in place 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from uncalc.metrology.applicability import range_text
@@ -47,6 +47,8 @@ class Scatter:
     """Where it is not n - 1, as for duplicates."""
     kind: str = ""
     """The series, as the QC log names it."""
+    values: Sequence[float] = field(default=(), compare=False)
+    """The results themselves, where they are known."""
 
 
 @dataclass(frozen=True)

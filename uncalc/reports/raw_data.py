@@ -61,7 +61,9 @@ def printed_series(listed: ListedSeries) -> PrintedSeries:
         figures.append([str(number), point.day, *map(shortened, cells)])
         words = (point.sample, source, "(excluded)" if point.excluded else "")
         sources.append(" ".join(" ".join(words).split()))
-    heading, *lines = (f"{aligned}    {source}" for aligned, source in zip(_aligned(figures), sources, strict=True))
+    heading, *lines = (
+        f"{aligned}    {source}" for aligned, source in zip(_aligned(figures), sources, strict=True)
+    )
     blocks = []
     for start in range(0, len(lines), 2 * _LINES_IN_A_BLOCK):
         both = lines[start : start + 2 * _LINES_IN_A_BLOCK]
@@ -81,4 +83,6 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 def _width(text: str) -> float:
     """Return a text's width in spaces. In the report's fonts a digit is two, and a decimal mark is one."""
-    return sum(1 if each in " .,ijlft" else 1.2 if each in "-r" else 2.6 if each.isupper() else 2 for each in text)
+    return sum(
+        1 if each in " .,ijlft" else 1.2 if each in "-r" else 2.6 if each.isupper() else 2 for each in text
+    )

@@ -32,7 +32,10 @@ DILUTION_FACTOR = Box(
     help="10, if 10 mL is filtered and reported per 100 mL.",
 )
 DILUTION = Box(
-    "dilution", "Dilution it includes", required=False, help="10, if the result already includes a tenfold dilution."
+    "dilution",
+    "Dilution it includes",
+    required=False,
+    help="10, if the result already includes a tenfold dilution.",
 )
 UNITS = Box("units", "Units", "text", required=False)
 LOWER = Box("lower", "Lower limit", required=False)

@@ -1,6 +1,7 @@
 """How a nested estimate is shown."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from uncalc.methods.nested.calculation import TERMS, NestedInput, NestedOutput
@@ -20,7 +21,6 @@ from uncalc.methods.nested.reported import (
     sampling_text,
 )
 from uncalc.metrology.checks.control_chart import ControlChart, control_chart
-from uncalc.metrology.checks.coverage import BackTest
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.reports import phrases
 from uncalc.reports.charts.control import control_charts, findings
@@ -141,17 +141,19 @@ def _figures(evaluation: Nested) -> list[Figure]:
 
 
 def _scatters(evaluation: Nested) -> list[Scatter]:
+    summaries = summarise_all(evaluation.input)
     return [
-        Scatter(f"{TERMS[name].name} ({name})", series.n, series.sd, series.bias, kind=name)
+        Scatter(
+            f"{TERMS[name].name} ({name})",
+            one.n,
+            one.sd,
+            one.bias,
+            kind=name,
+            values=summaries[name].deviations,
+        )
         for name in LABORATORY
-        if (series := evaluation.output.series[name]).in_use and series.sd is not None
+        if (one := evaluation.output.series[name]).in_use and one.sd is not None
     ]
-
-
-def _drawable(test: BackTest) -> BackTest:
-    """Return the test with the reported interval as `result`, which is the name that its chart knows."""
-    intervals = {name: each for name, each in test.intervals.items() if name != "bias_inclusive"}
-    return test.model_copy(update={"intervals": intervals | {"result": test.reported}, "figure": "result"})
 
 
 def _left_out(evaluation: Nested) -> TitledBackTest | None:
@@ -160,11 +162,7 @@ def _left_out(evaluation: Nested) -> TitledBackTest | None:
         (each.series, each.reason) == (name, NOT_DETECTED) for each in evaluation.input.exclusions
     )
     test, kind = leave_one_out(evaluation.input, evaluation.output, undetected), TERMS[name].short.lower()
-    return (
-        TitledBackTest(f"Each {kind}, against the estimate made without it", _drawable(test))
-        if test
-        else None
-    )
+    return TitledBackTest(f"Each {kind}, against the estimate made without it", test) if test else None
 
 
 def _spikes(evaluation: Nested) -> SpikeSeries:
@@ -174,7 +172,7 @@ def _spikes(evaluation: Nested) -> SpikeSeries:
     return SpikeSeries(
         name,
         Scatter(name, series.n, series.sd or 0, series.bias, kind=name),
-        lambda deviations: _drawable(later_spikes(output, deviations)),
+        partial(later_spikes, output),
     )
 
 

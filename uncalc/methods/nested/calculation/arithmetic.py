@@ -5,7 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from uncalc.methods.nested.calculation.documents import BiasInclusive, NestedInput, NestedOutput, SeriesInput, SeriesSummary
+from uncalc.methods.nested.calculation.documents import (
+    BiasInclusive,
+    NestedInput,
+    NestedOutput,
+    SeriesInput,
+    SeriesSummary,
+)
 from uncalc.methods.nested.calculation.series import count, key_of, summarise_all
 from uncalc.methods.nested.calculation.terms import DUPLICATES, LABORATORY, TERMS
 from uncalc.metrology.documents import Interval
@@ -42,7 +48,14 @@ def steps(given: NestedInput, output: NestedOutput) -> list[WorkingStep]:
     for name, summary in summarise_all(given).items():
         if output.series[name].in_use:
             found += _series(name, given.series[key_of(given, name)], summary)
-    return [*found, *_standards(output), *_recoveries(output), *_routine(output), *_bias_inclusive(output), *_result(output)]
+    return [
+        *found,
+        *_standards(output),
+        *_recoveries(output),
+        *_routine(output),
+        *_bias_inclusive(output),
+        *_result(output),
+    ]
 
 
 def _shown(value: float | None) -> str:
@@ -197,8 +210,10 @@ def _routine(output: NestedOutput) -> Iterator[WorkingStep]:
         "u = √[" + " + ".join(f"{symbol}²" for symbol, _ in terms) + "]",
         "√(" + " + ".join(f"{_shown(figure)}²" for _, figure in terms) + ")",
         _percent(output.standard),
-        ("Without ICS, SPE cannot be told from the instrument's effect, so it is kept. " * ("SPE" in names)
-        + "v is the other sources, in quadrature (SOP 3.17)." * bool(other)).strip(),
+        (
+            "Without ICS, SPE cannot be told from the instrument's effect, so it is kept. " * ("SPE" in names)
+            + "v is the other sources, in quadrature (SOP 3.17)." * bool(other)
+        ).strip(),
     )
     yield WorkingStep(
         section,
@@ -260,7 +275,9 @@ def _bias_inclusive(output: NestedOutput) -> Iterator[WorkingStep]:
 
     if figure.expanded:
         remark = f"U is found by trial. F is the distribution function of t at {figure.days - 1} degrees of freedom."
-        yield holds(f"How often ± {_percent(figure.expanded)} holds", figure.expanded, output.confidence, remark)
+        yield holds(
+            f"How often ± {_percent(figure.expanded)} holds", figure.expanded, output.confidence, remark
+        )
     yield holds("How often the SOP's figure holds", output.expanded, figure.sop_holds)
 
 
