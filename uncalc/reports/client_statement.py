@@ -7,23 +7,30 @@ from uncalc.metrology.documents import Interval
 from uncalc.reports import phrases
 from uncalc.reports.presentation import AnyEvaluation, get_presentation
 
+_REFUSALS = {
+    "outside_range": "It is outside this estimate's range.",
+    "not_a_ratio_scale": "Its scale has no true zero, so a percentage of it means nothing.",
+}
+
 
 @dataclass(frozen=True)
 class ClientStatement:
     interval: Interval | None
     """None where no uncertainty may be given, as outside the estimate's range."""
     sentence: str = ""
-    outside_range: bool = False
+    refusal: str = ""
+    """Why no uncertainty may be given, where the estimate does not apply to the result."""
     limit_broken: str | None = None
-    """Outside the range, the limit that the bare result does not meet."""
+    """With a refusal, the limit that the bare result does not meet."""
 
 
 def client_statement(evaluation: AnyEvaluation, analyte: str = "") -> ClientStatement:
     """Return the reported interval of the evaluation's result, with a sentence that explains it."""
     output, limit = evaluation.output, evaluation.input.limit
-    if any(notice.code == "outside_range" for notice in output.notices):
+    refusal = next((_REFUSALS[each.code] for each in output.notices if each.code in _REFUSALS), "")
+    if refusal and output.result:
         broken = limit and limit_broken(limit, output.result.value, output.units)
-        return ClientStatement(None, outside_range=True, limit_broken=broken)
+        return ClientStatement(None, refusal=refusal, limit_broken=broken)
     if not phrases.has_width(interval := output.reported.result):
         return ClientStatement(None)
     confidence = phrases.confidence(evaluation)

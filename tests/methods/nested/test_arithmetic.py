@@ -2,6 +2,7 @@ import math
 import re
 
 import pytest
+from scipy import stats
 
 from tests.support import example, example_names
 from uncalc.methods.nested.calculation.arithmetic import steps
@@ -9,6 +10,8 @@ from uncalc.metrology.evaluation import evaluate
 
 EVERY_FORM = {
     "method": "nested",
+    "result": 10,
+    "other": [{"name": "Sub-sampling", "standard": 4}],
     "series": {
         "ICV": {"measured": [4.9, 5, 5.1, 5.2, 4.8, 5, 5.05], "reference": 5},
         "MIS": {"recoveries": [90, 80, 110, 95, 85, 99, 91]},
@@ -22,22 +25,22 @@ def steps_of(document):
     return steps(evaluation.input, evaluation.output)
 
 
-def calculated(figures):
+def calculated(figures, days):
     """What a reader would get by keying in the figures shown."""
     text = figures.translate(str.maketrans({"−": "-", "×": "*", "²": "**2", "[": "(", "]": ")", "√": "sqrt"}))
-    return eval(re.sub(r"\|(.*)\|", r"abs(\1)", text), {"sqrt": math.sqrt})
+    return eval(re.sub(r"\|(.*)\|", r"abs(\1)", text), {"sqrt": math.sqrt, "F": stats.t(days - 1).cdf})
 
 
 @pytest.mark.parametrize(
     "document", [EVERY_FORM, *(example(name)["input"] for name in example_names("nested-"))]
 )
 def test_the_figures_shown_give_the_answer_shown(document):
-    checked = 0
+    checked, days = 0, evaluate(document).output.bias_inclusive.days
     for step in steps_of(document):
         if re.search(r"…|±|[a-z]", step.figures) or "set to zero" in step.remark:
             continue
         answer = float(step.answer.split()[0].replace("−", "-"))
-        assert calculated(step.figures) == pytest.approx(answer, rel=1e-3, abs=0.006), step
+        assert calculated(step.figures, days) == pytest.approx(answer, rel=1e-3, abs=0.006), step
         checked += 1
     assert checked >= 10
 

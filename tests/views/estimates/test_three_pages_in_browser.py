@@ -23,6 +23,10 @@ def test_copper_from_a_paste_to_the_pdf(page, analyst):
     page.get_by_text("95 %", exact=True).click()
     for figure in ("2.093", "23.3 %", "5.1 %"):
         expect(page.locator(".headlines")).to_contain_text(figure)
+    page.get_by_label("The bias-inclusive figure").check()
+    expect(page.locator(".headline").first).to_contain_text("22.7 %")
+    page.get_by_label("The SOP's figure").check()
+    expect(page.locator(".headline").first).to_contain_text("23.3 %")
     page.get_by_text("The arithmetic, step by step").click()
     expect(page.get_by_text("SOP Equation A.24")).to_be_visible()
 
@@ -33,6 +37,9 @@ def test_copper_from_a_paste_to_the_pdf(page, analyst):
     intervals = ("7.7 to 12.3 mg/L", "9.5 mg/L", "7.3 to 11.7 mg/L")
     for figure in intervals:
         expect(page.locator("#intervals")).to_contain_text(figure)
+    expect(page.locator(".report-this .answer")).to_have_text("Report this: 10.0 ± 2.3 mg/L")
+    page.get_by_role("button", name="Copy").click()
+    assert page.evaluate("navigator.clipboard.readText()").startswith("Copper: 10.0 ± 2.3 mg/L. The ± is the")
     page.wait_for_load_state()
     assert page.locator("figure img").evaluate_all("all => all.map(i => i.naturalWidth > 0)") == [True, True]
 

@@ -13,13 +13,14 @@ def with_sample(
     limit: dict[str, Any] | None,
     dilution_factor: float = 1,
     dilution: float = 1,
+    analyte: str | None = None,
 ) -> Evaluation[Any, Any]:
     """Return the evaluation as it would read had this been its result. Raises InputError.
 
     Its intervals are in the sample's units, and its other figures stay in the estimate's own.
     """
     given, output = evaluation.input, evaluation.output
-    applied = apply(evaluation, result, units, limit, dilution_factor, dilution=dilution)
+    applied = apply(evaluation, result, units, limit, dilution_factor, dilution=dilution, analyte=analyte)
     notes = [notice for notice in output.notices if notice.level == "note"]
     notices = [notice for notice in (*estimate_warnings(evaluation), *notes) if notice not in applied.notices]
     figures = {key: value for key, value in applied if key in type(output).model_fields}

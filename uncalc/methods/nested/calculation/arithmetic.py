@@ -249,7 +249,8 @@ def holds_figures(figure: BiasInclusive, confidence: float) -> str:
         (100 / (1 + sign * (figure.expanded or 0) / 100) - figure.recovery) / figure.prediction_sd
         for sign in (-1, 1)
     )
-    return f"F({_shown(high)}) − F({_shown(low)}) = {plain(confidence)} %, at {figure.days - 1} degrees of freedom"
+    chance = f"F({_shown(high)}) − F({_shown(low)}) = {plain(confidence)} %"
+    return f"{chance}, where F is the distribution function of t at {figure.days - 1} degrees of freedom"
 
 
 def _bias_inclusive(output: NestedOutput) -> Iterator[WorkingStep]:
@@ -269,12 +270,12 @@ def _bias_inclusive(output: NestedOutput) -> Iterator[WorkingStep]:
     def holds(title: str, expanded: float, answer: float, remark: str = "") -> WorkingStep:
         u = _shown(expanded / 100)
         upper = f"F((100/(1 − {u}) − {recovery})/{spread})" if expanded < 100 else "1"
-        figures = f"{upper} − F((100/(1 + {u}) − {recovery})/{spread})"
-        formula = "F((100/(1 − U) − R)/p) − F((100/(1 + U) − R)/p)"
+        figures = f"100 × [{upper} − F((100/(1 + {u}) − {recovery})/{spread})]"
+        formula = "100 × [F((100/(1 − U) − R)/p) − F((100/(1 + U) − R)/p)]"
         return WorkingStep(section, title, None, formula, figures, _percent(answer), remark)
 
     if figure.expanded:
-        remark = f"U is found by trial. F is the distribution function of t at {figure.days - 1} degrees of freedom."
+        remark = f"U is found by trial. F is Student's distribution at {figure.days - 1} degrees of freedom."
         yield holds(
             f"How often ± {_percent(figure.expanded)} holds", figure.expanded, output.confidence, remark
         )
