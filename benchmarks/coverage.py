@@ -47,16 +47,18 @@ def estimate(series: dict[str, dict[str, object]]) -> NestedOutput:
     return output
 
 
-def simulated(rng: np.random.Generator, recovery: float, rsd: float, n: int, estimates: int) -> list[float]:
+def simulated(
+    rng: np.random.Generator, recovery: float, rsd: float, n: int, estimates: int, control: float = 0.2
+) -> list[float]:
     """Return the shares held by the bias-inclusive interval, the SOP's, and the SOP's corrected one.
 
-    Each estimate has its own n spikes, and 20 control samples with half their bias and 0.6 of their scatter.
-    It is tried on new samples whose true content is 100.
+    Each estimate has its own n spikes, and 20 control samples with half their bias and the share `control`
+    of their scatter. It is tried on new samples whose true content is 100.
     """
     sd, shares = recovery * rsd / 100, []
     for _ in range(estimates):
         series: dict[str, dict[str, object]] = {
-            "LCS": {"deviations": rng.normal((recovery - 100) / 2, 0.6 * sd, 20).tolist()},
+            "LCS": {"deviations": rng.normal((recovery - 100) / 2, control * sd, 20).tolist()},
             "MIS": {"deviations": rng.normal(recovery - 100, sd, n).tolist()},
         }
         ends = interval_ends(estimate(series), rng.normal(recovery, sd, SAMPLES))
@@ -75,6 +77,10 @@ def simulate(estimates: int) -> None:
         inclusive += [cell[0] for cell in cells]
         row(recovery, rsd, *("**{:.1f}** / {:.0f} / {:.0f}".format(*cell) for cell in cells))
     print(f"\nThe bias-inclusive interval held from {min(inclusive):.1f} to {max(inclusive):.1f} %.\n")
+    heading("Control samples' share of the scatter", *(f"{n} spikes" for n in COUNTS))
+    for control in (0.6, 1):
+        row(control, *(f"{simulated(rng, 100, 10, n, estimates, control)[0]:.1f}" for n in COUNTS))
+    print()
 
 
 @dataclass(frozen=True)
@@ -209,10 +215,10 @@ def row(*cells: object) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--small", action="store_true", help="simulate 20 estimates a cell, not 2,000")
+    parser.add_argument("--small", action="store_true", help="simulate 20 estimates a cell, not 1,000")
     parser.add_argument("--series", type=Path, default=SERIES_FILE, help="the forward test's dated results")
     options = parser.parse_args()
-    simulate(20 if options.small else 2000)
+    simulate(20 if options.small else 1000)
     if options.series.is_file():
         forward_test(options.series)
     else:

@@ -35,7 +35,8 @@ def log() -> bytes:
             parent = round(generator.uniform(0.1, 1), 3) if code == "MS" else None
             result = round((parent or 0) + generator.gauss(97, sd) / 50, 4)
             day = first + dt.timedelta(days=9 * number)
-            lines.append(f"Zinc,Wastewater,ICP,{code},{code}-{number:04},{day},{result},2,{parent or ''},mg/L")
+            figures = f"{result},2,{parent or ''},mg/L"
+            lines.append(f"Zinc,Wastewater,ICP,{code},{code}-{number:04},{day},{figures}")
     return "\n".join(lines).encode()
 
 

@@ -24,7 +24,8 @@ from uncalc.services.review.pdf import report_pdf
 def test_an_approved_report_from_the_log(analyst, qa_manager):
     recoveries = [90, 104, 95, 110, 88, 101, 97, 106, 93, 99]
     spiked = [
-        row("MS", 20 + n // 2, 0.5 + each / 75, 4 / 3, 0.5, sample_id=f"W-{n}") for n, each in enumerate(recoveries)
+        row("MS", 20 + n // 2, 0.5 + each / 75, 4 / 3, 0.5, sample_id=f"W-{n}")
+        for n, each in enumerate(recoveries)
     ]
     imported(analyst, [*controls(), *spiked, row("MS", 30, "<0.1", 4 / 3, 0.5, sample_id="W-lost")])
     drafting.draft_everything(analyst, report="bias_inclusive")
@@ -43,7 +44,8 @@ def test_an_approved_report_from_the_log(analyst, qa_manager):
     ):
         assert text in first
     whole = " ".join(pages)
-    assert whole.count("Undetected spikes.") == 1
+    [message] = [n.message for n in get_detail(analyst, draft.pk).evaluation.output.warnings]
+    assert whole.count(message[:40]) == 1
     assert "is uncalc's own" in whole
     for number, each in enumerate(recoveries):
         assert f"{each / 75:.6g} 1.33333 W-{number} [1] row {number + 10}" in " ".join(rest)
@@ -52,7 +54,9 @@ def test_an_approved_report_from_the_log(analyst, qa_manager):
 
 def test_a_total_stands_once_however_many_pages_its_table_takes():
     rows = "<tr><td>A source</td></tr>" * 90
-    pages = pdf_pages(to_pdf([f"<table class='figures'><tbody>{rows}</tbody><tfoot><tr><th>Total</th></tr></tfoot>"]))
+    pages = pdf_pages(
+        to_pdf([f"<table class='figures'><tbody>{rows}</tbody><tfoot><tr><th>Total</th></tr></tfoot>"])
+    )
     assert [page.count("Total") for page in pages[-2:]] == [0, 1]
 
 

@@ -34,7 +34,13 @@ def test_the_choice_reaches_the_list_and_page_3_and_leaves_the_sops_intervals(cl
     estimate.refresh_from_db()
     assert (estimate.headline, estimate.expanded) == ("± 21.8 % at 95 %", pytest.approx(21.78953241))
     page = ask(client, estimate)
-    order = ["Report this: 10.0 ± 2.2 mg/L", "includes bias", "9.01 to 10.99 mg/L", "10.0 to 12.1 mg/L", "Predicted"]
+    order = [
+        "Report this: 10.0 ± 2.2 mg/L",
+        "includes bias",
+        "9.01 to 10.99 mg/L",
+        "10.0 to 12.1 mg/L",
+        "Predicted",
+    ]
     places = [page.index(text) for text in order]
     assert places == sorted(places)
     assert "(k =" not in page
@@ -57,14 +63,18 @@ def test_a_negative_end_is_explained(client, analyst):
 def test_a_range_keeps_its_meaning_in_other_units_and_bounds_what_is_reported(client, analyst):
     estimate = draft(analyst)
     assert "must be above the lower" in post(client, estimate, applies_low="5", applies_high="1")
-    assert "applies to results from 0.5 to 20 mg/L" in post(client, estimate, applies_low="0,5", applies_high="20")
+    assert "applies to results from 0.5 to 20 mg/L" in post(
+        client, estimate, applies_low="0,5", applies_high="20"
+    )
     page = post(client, estimate, "result/", result="100", units="µg/L", upper="50", rule="simple")
     assert "results from 500 to 20000 µg/L" in page
     assert "No uncertainty can be reported for 100 µg/L" in page
     assert "does not meet the upper limit of 50 µg/L" in page
     assert "Report this" not in page
     assert "Give units that convert" in post(client, estimate, "result/", result="1", units="mg/kg")
-    assert "Report this: 100 ± 23 mg/L" in post(client, estimate, "result/", result="100", units="mg/L", dilution="10")
+    assert "Report this: 100 ± 23 mg/L" in post(
+        client, estimate, "result/", result="100", units="mg/L", dilution="10"
+    )
     assert "above the quantitation limit" in post(client, estimate, applies_low="", applies_high="")
 
 
@@ -89,7 +99,9 @@ def test_a_record_converts_a_result_and_keeps_its_range_in_its_own_units(client,
     ],
 )
 def test_exclusive_limits_and_an_accepted_risk(client, analyst, limit, outcome):
-    assert f"{outcome} The result" in post(client, draft(analyst), "result/", result="10", units="mg/L", **limit)
+    assert f"{outcome} The result" in post(
+        client, draft(analyst), "result/", result="10", units="mg/L", **limit
+    )
 
 
 def test_ph_is_never_given_a_percentage(client, analyst):

@@ -137,7 +137,13 @@ def _asked(opened: EstimateDetail, query: QueryDict) -> tuple[SampleForm, AnyEva
                 return form, with_typed_result(evaluation, given["result"], limit_of(given))
             else:
                 units = given.get("units") or None
-                sample = (given["result"], units, limit_of(given), given["dilution_factor"], given["dilution"])
+                sample = (
+                    given["result"],
+                    units,
+                    limit_of(given),
+                    given["dilution_factor"],
+                    given["dilution"],
+                )
                 return form, with_sample(evaluation, *sample, analyte=opened.names[0])
         except InputError as error:
             form.add_error(None, str(error))
