@@ -21,7 +21,7 @@ def test_each_person_is_told_what_waits_for_them(client, analyst, qa_manager, as
     importing.create_import(analyst, [("<May>.csv", io.BytesIO(as_csv(controls())))])
     assert waiting(client, qa_manager) == {
         "To review": "ICP 1",
-        "Due": "ICP 1",
+        "Due for review": "ICP 1",
         "Imports to finish": "&lt;May&gt;.csv",
     }
     assert "To review" not in waiting(client, analyst)

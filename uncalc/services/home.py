@@ -75,8 +75,10 @@ def _lists(user: User) -> list[WaitingList]:
     to_review = counts("submitted") if user.may(Permission.REVIEW) else []
     return [
         WaitingList("Out of control", "test-method", "test-methods", alarmed, is_alarm=True),
-        WaitingList("In doubt", "test-method-review", "annual-review", counts("marked"), is_alarm=True),
+        WaitingList(
+            "Estimates in doubt", "test-method-review", "annual-review", counts("marked"), is_alarm=True
+        ),
         WaitingList("To review", "test-method-review", "review-queue", to_review),
-        WaitingList("Due", "test-method-review", "annual-review", counts("due")),
+        WaitingList("Due for review", "test-method-review", "annual-review", counts("due")),
         WaitingList("To submit", "test-method-review", "review-drafts", counts("drafts")),
     ]

@@ -27,7 +27,7 @@ def pages() -> dict[str, HelpPage]:
     found = {}
     for path in sorted(locations.DOCS.rglob("*.md")):
         name, text = path.relative_to(locations.DOCS).as_posix(), path.read_text(encoding="utf-8")
-        found[name] = HelpPage(name, text.partition("\n")[0].lstrip("# "), text)
+        found[name] = HelpPage(name, text.partition("\n")[0].lstrip("# ").partition(" (`")[0], text)
     return found
 
 
