@@ -12,6 +12,11 @@ def _shares_a_curve(given: dict[str, Any], output: dict[str, Any]) -> bool:
     return len({curve_identity(Calibration.model_validate(each)) for each in stated}) < len(stated)
 
 
+def _has_exact_parabola(given: dict[str, Any], output: dict[str, Any]) -> bool:
+    found = [source["calibration"]["curvature_p"] for source in output["sources"] if source["calibration"]]
+    return any(p is not None and p < 1e-6 for p in found)
+
+
 CORRECTIONS = (
     Correction(
         "0.2.0",
@@ -35,5 +40,11 @@ CORRECTIONS = (
         "confirm that. It is now judged by the Monte Carlo interval and draws.",
         lambda given, output: not output["monte_carlo"]["agrees"],
         ("output.decision.*",),
+    ),
+    Correction(
+        "0.2.0",
+        "Where standards lay exactly on a parabola, rounding error was tested for growing scatter.",
+        _has_exact_parabola,
+        ("output.sources.*.calibration.scatter_p",),
     ),
 )

@@ -1,4 +1,4 @@
-"""Coverage intervals and probabilities from Monte Carlo trials. Functions of the trials reorder them."""
+"""Coverage intervals and probabilities from Monte Carlo trials, which must be in ascending order."""
 
 from __future__ import annotations
 
@@ -20,22 +20,17 @@ def equal_tails(results: Floats, confidence: float) -> tuple[float, float]:
     """Return the probabilistically symmetric coverage interval (JCGM 101, 7.7.2)."""
     inside = _inside(results, confidence)
     first = (len(results) - inside + 1) // 2 - 1
-    results.partition([first, first + inside])
     return float(results[first]), float(results[first + inside])
 
 
 def shortest(results: Floats, confidence: float) -> tuple[float, float]:
-    """Return the shortest coverage interval (JCGM 101, 7.7.2). Only the two tails need sorting."""
+    """Return the shortest coverage interval (JCGM 101, 7.7.2)."""
     inside = _inside(results, confidence)
-    outside = len(results) - inside
-    results.partition([outside - 1, inside])
-    lows, highs = np.sort(results[:outside]), np.sort(results[inside:])
-    best = int(np.argmin(highs - lows))
-    return float(lows[best]), float(highs[best])
+    first = int(np.argmin(results[inside:] - results[: len(results) - inside]))
+    return float(results[first]), float(results[first + inside])
 
 
 def quantiles(results: Floats) -> list[float]:
-    results.sort()
     found: list[float] = results[np.rint(ndtr(NORMAL_SCORES) * (len(results) - 1)).astype(int)].tolist()
     return found
 

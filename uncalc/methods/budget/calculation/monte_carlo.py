@@ -40,6 +40,7 @@ def simulate(
     with np.errstate(all="ignore"):
         results = _trials(plan, measurand, sources, linked)
         mean = float(results.mean())
+        results.sort()
         low, high = intervals.equal_tails(results, confidence)
         first_low, first_high = measurand.value - expanded, measurand.value + expanded
         residue = _RESIDUE * abs(measurand.value)
