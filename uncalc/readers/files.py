@@ -20,7 +20,8 @@ _NOT_TABLES = {
     rb"SQLite format 3|....Standard (?:Jet|ACE) DB": "a database",
 }
 _MARKUP = re.compile(
-    r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|svg|div|style|!--|(?:\w+:)?workbook)", re.IGNORECASE
+    r"\s*<(?:\?xml|!doctype|html|table|head|body|meta|svg|esdat|div|style|!--|(?:\w+:)?workbook)",
+    re.IGNORECASE,
 )
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 

@@ -230,6 +230,30 @@ SHAPES = {
         CCB,0.1,91""",
         ["Lead ICS 9 mg/L"],
     ),
+    "a blank with no results is no title": (
+        """Sample,Cu,Zn
+        Method Blank,,
+        W1,5,6
+        Blank,,
+        Sample,Cu,Zn
+        W2,7,8
+        CCV,1,1""",
+        ["Cu ICS 1", "Zn ICS 1"],
+    ),
+    "an unknown test beside its units": (
+        """RESULT,C1,CCV,0.81,mg/L,oP low 2
+        RESULT,U1,W1,0.11,mg/L,oP low 2
+        RESULT,U2,W2,0.12,mg/L,oP low 2
+        RESULT,U3,W3,0.13,mg/L,oP low 2""",
+        ["oP low 2 ICS 0.81 mg/L"],
+    ),
+    "numbered QC types and units inside a heading": (
+        """Type,Sample Name,Vial,Au_ppb_FA,Cu_ppm
+        QC1,ICV,1,9,10
+        QC2,CCB,2,0,0
+        QC3,Mid,3,5,6""",
+        ["Au_FA ICV 9 ppb", "Cu ICV 10 ppm", "Au_FA ICS 5 ppb", "Cu ICS 6 ppm"],
+    ),
     "signs under any heading": (
         """Analyte,Type,Cens,Result
         Lead,MB,<,0.5
@@ -295,6 +319,29 @@ def test_one_value_for_the_whole_file():
         "Cu LCS 9 mg/L of 10 = 90",
         "Zn LCS 11 mg/L of 10 = 110",
     ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "mark"), [("Rjct", "TRUE"), ("Status", "Rejected"), ("left_out", "spilt")]
+)
+def test_a_row_that_is_marked_as_rejected_is_left_out(heading, mark):
+    log = log_of([f"Sample,{heading},Cu", f"Blank,{mark},1", "Blank 2,,2"])
+    assert [bool(record.left_out) for record in records(log)] == [True, False]
+
+
+def test_each_block_of_a_crosstab_has_its_own_matrix():
+    def block(matrix, value):
+        return [f"QC - Matrix:,{matrix},Sample Type:,MB", "Analyte,Units,LOR", f"Lead,ppm,0.1,{value}"]
+
+    found = records(log_of(block("WATER", 1) + block("SOIL", 2)))
+    assert [(record.matrix, record.result) for record in found] == [("WATER", 1), ("SOIL", 2)]
+
+
+def test_an_esdat_header_is_passed_over():
+    log = log_of(
+        ['<?xml version="1.0"?><ESdat fileType="eLabResultsHeader"/>'], ["Analyte,Type,Result", "Cu,MB,1"]
+    )
+    assert (len(records(log)), "header of an ESdat delivery" in log.remarks[0]) == (1, True)
 
 
 def test_cells_that_slipped_sideways_stop_a_wide_table():

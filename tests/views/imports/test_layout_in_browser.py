@@ -41,6 +41,7 @@ def test_an_unknown_shape_is_pointed_at_once(page, analyst):
     shot(page, "guide-after")
     press(page, "Use this layout")
     page.get_by_label("Boden 5").select_option("reference_material")
+    press(page, "Update the preview")
     page.get_by_label("Which method or technology is this?").fill("XRF")
     assert_accessible(page)
     shot(page, "questions")

@@ -129,3 +129,61 @@ def test_a_file_with_no_results_gives_a_page_and_no_fault(upload, content):
 def test_the_template_imports(upload, client):
     preview = upload(client.get("/log/template.csv").content)
     assert counts(preview.source) == (7, 0, 0, 0)
+
+
+def wide(*analytes, day=1):
+    rows = [["Loam-4", f"2025-02-{day + n:02} 09:10", *[str(60 + n)] * len(analytes)] for n in range(4)]
+    return "\n".join(map(",".join, [["Sample", "Date", *analytes], *rows])).encode()
+
+
+def test_answers_are_used_for_a_file_with_one_analyte_more_and_for_no_other_instrument(upload):
+    preview = upload(wide("Cu", "Zn", "Pb"))
+    assert "Is it a QC material?" in preview.page.text
+    preview.send(answer__0="reference_material")
+    preview.send(technology__0="XRF")
+    assert "New QC material: Loam-4" in preview.page.text
+    assert "All of it is in the log" in preview.send("import")
+
+    upload(wide("Cu", "Zn", "Pb", "Ni", day=10)).send("import")
+    assert QCResult.objects.filter(technology__name="XRF", material="Loam-4").count() == 4 * 3 + 4 * 4
+    other = upload(wide("Nitrate", "Sulfate", "Chloride", "Fluoride"))
+    assert "Is it a QC material?" in other.page.text and "XRF" not in str(other.source.mapping)
+
+
+def test_a_layout_is_passed_on_as_a_file(upload, client):
+    first = upload(wide("Cu", "Zn"))
+    first.send(answer__0="LCS")
+    layout = client.get(f"{first.url}layout.json").content
+    first.send("discard")
+
+    second = upload(wide("Cu", "Zn", day=10))
+    for content, said in ((b"[]", "not a layout file"), (layout, "New QC material: Loam-4")):
+        sent = {"version": second.source.version, "layout": SimpleUploadedFile("layout.json", content)}
+        assert said in client.post(f"{second.url}layout.json", sent, follow=True).text
+
+
+def test_a_code_for_a_matrix_prompts_for_its_name_and_the_types_add_up(upload):
+    preview = upload(
+        as_csv([*spikes(matrix="1"), row("MS", 30, 5, "", "", matrix="1"), row("XYZ", 31, 1, 1)])
+    )
+    assert "What is the matrix “1” called?" in preview.page.text and "XYZ" in preview.page.text
+    assert sum(preview.page.context["account"].kinds.values()) == preview.source.used == 9
+
+
+def test_the_guided_page_reads_a_table_with_no_known_heading(upload, client):
+    preview = upload(b"a,b,c,d\nZink,LCS,9,10\nZink,LCS,11,10\n")
+    url = f"/log/files/{preview.source.files.get().pk}/layout/"
+    sent = {
+        "version": 1,
+        "layout": "{}",
+        "heading": 1,
+        "sheets": "sheet:",
+        "column-C": "result",
+        "column-D": "reference",
+    }
+    assert "Which analyte is it?" in client.post(url, sent).text
+    assert "90.0 %" in client.post(url, sent | {"column-A": "analyte"}).text
+    client.post(url, sent | {"column-A": "analyte", "action": "save"})
+    assert counts(preview.source) == (2, 0, 0, 0)
+    assert "could not be read" in client.post(url, {"layout": "{"}, follow=True).text
+    assert client.get(url, {"sheet": "Other"}).status_code == 404

@@ -91,7 +91,8 @@ def take_parents_above(source: HeadedTable, kind: Column) -> None:
     if answer is False or not orphans.any() or ("parent" in source.roles and not answer):
         return
     if not answer:
-        orphans &= ~filled(source.column("recovery")) & names.each(
+        orphans &= ~filled(source.column("recovery"))
+        orphans[orphans] = names.take(orphans).each(
             lambda name: not name or (read_name(name).code and not read_name(name).parent)
         )
         orphans &= ~source.column("units").each(lambda text: units.spelling(text) in ("%", units.RECOVERY))

@@ -230,12 +230,28 @@ def _by_cells(source: HeadedTable, chosen: Chosen) -> None:
             0.8,
             [h for h in _free(source) if not re.search(r"(?i)sample|comment|note|descr|file", h)],
         )
+    if source.lacks[:1] == ["analyte"] and "analyte" not in chosen:
+        _find_unknown_analytes(source)
     if source.lacks[-1:] == ["result"] and "result" not in chosen:
         units = [
             h for h in _free(source) if is_result_unit(h) and h != "%" and not _holds_words(source.under(h))
         ]
         if len(units) == 1:
             source.roles["result"] = units[0]
+
+
+def _find_unknown_analytes(source: HeadedTable) -> None:
+    """Find analytes under the bare heading Name; or, with no headings, as the few words beside the units."""
+    named = source.roles.get("sample_name", "")
+    if squeezed(named) == "name" and _share(source.under(named), looks_like_analyte, of_filled=True) >= 0.8:
+        source.roles["analyte"] = source.roles.pop("sample_name")
+    elif source.header is None and source.shape.across == "nothing" and "units" in source.roles:
+        at, free = source.headings.index(source.roles["units"]), _free(source)
+        for heading in (heading for heading in source.headings[at + 1 : at + 2] if heading in free):
+            column = source.under(heading)
+            wordy = _share(column, lambda text: re.search(r"[^\W\d]{2}", text) and not is_date(text), True)
+            if wordy == 1 and len(column.texts) <= 1 + len(column) / 4:
+                source.roles["analyte"] = heading
 
 
 def choose_unheaded_result(source: HeadedTable) -> None:

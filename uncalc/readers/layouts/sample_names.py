@@ -129,7 +129,7 @@ def choose_name_column(source: HeadedTable, chosen: Mapping[str, str | None]) ->
 def take_types(source: HeadedTable, answers: Mapping[str, codes.Kind]) -> None:
     """Give the rows whose type is vague or missing the one in their sample's name."""
     names, types, answered = _names(source), source.column("qc_type"), codes.chosen_kinds(answers)
-    vague = types.each(lambda code: squeezed(code) in _SOME_QC | _ORDINARY and not answered(code))
+    vague = types.each(lambda code: codes.code_key(code) in _SOME_QC | _ORDINARY and not answered(code))
     # A LIMS that marks its QC means what it says of the rest: a sample named Blank is a field blank.
     marked = (
         source.plain
@@ -137,7 +137,7 @@ def take_types(source: HeadedTable, answers: Mapping[str, codes.Kind]) -> None:
         and any(codes.kind_of(code) in codes.QC for code in types.texts)
     )
     if marked and not source.instrument_run:
-        vague &= types.each(lambda code: squeezed(code) in _SOME_QC)
+        vague &= types.each(lambda code: codes.code_key(code) in _SOME_QC)
     if not vague.any():
         return
     names = names.replaced(~vague, "").take(slice(None))
@@ -184,7 +184,7 @@ def offer_recurring(source: HeadedTable, answers: Mapping[str, codes.Kind]) -> N
     """Ask whether the samples that were analysed again and again are QC materials."""
     names, answered = _names(source), codes.chosen_kinds(answers)
     ordinary = source.column("qc_type").each(
-        lambda code: squeezed(code) in _SOME_QC | _ORDINARY and not answered(code)
+        lambda code: codes.code_key(code) in _SOME_QC | _ORDINARY and not answered(code)
     )
     times = _times_analysed(source, names)
     wordy = names.each(lambda name: re.search(r"[^\W\d]", name) and not _RINSES.fullmatch(name))

@@ -23,6 +23,16 @@ _UNITS_OF = {
     "parent": "parent_units",
     "quantitation_limit": "quantitation_units",
 }
+_ANY_BUT_NO = re.compile(r"(?!(?:n|no|f|false|0)$).+")
+_MARKS = [
+    (re.compile(r"(?:is)?nondetect|censored|belowdetection"), _ANY_BUT_NO, "detected"),
+    (re.compile(r"leftout|excluded?|omit(?:ted)?|rjct|reject(?:ed)?"), _ANY_BUT_NO, "reportable"),
+    (
+        re.compile(r"(?:result)?status(?:id(?:entifier)?)?"),
+        re.compile(r"rejected|cancell?ed|void|invalid"),
+        "reportable",
+    ),
+]
 _OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "Overflow"}
 
 
@@ -42,7 +52,7 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
     if source.header is None and layout.across == "nothing" and not source.part and "result" not in chosen:
         roles.choose_unheaded_result(source)
     _read_yes_or_no(source)
-    _read_own_marks(source)
+    _read_marks(source)
     _read_overloads(source)
     if "qc_type" not in source.roles:
         return
@@ -79,7 +89,15 @@ def _take_types(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], 
     _take_values(source)
     if not has_column:
         # A worksheet named CCV whose samples' names tell QC from the rest holds other things too.
-        take_titles(source, [t for t in titles if t.row >= 0 or "qc_type" not in source.roles], fill=True)
+        titles = [title for title in titles if title.row >= 0 or "qc_type" not in source.roles]
+        # Nor is a sample that has no results a title.
+        names = source.origin(source.roles.get("sample_name", "")).column
+        doubtful = ("between", "within") if source.shape.across == "analytes" else ("within",)
+        take_titles(
+            source,
+            [t for t in titles if not (t.place in doubtful and np.array_equal(t.column, names))],
+            fill=True,
+        )
     if source.usual_type and (where := source.usual_type[1] & ~filled(source.column("qc_type"))).any():
         source.derive("qc_type", source.usual_type[0], where)
         source.steps.append(
@@ -150,16 +168,16 @@ def _read_yes_or_no(source: HeadedTable) -> None:
         source.steps.append(f"{quoted(heading)} was read as yes or no.")
 
 
-def _read_own_marks(source: HeadedTable) -> None:
-    """Read a column that says which results are non-detects, as `uncalc convert` writes one."""
-    for heading in source.unread:
-        if (
-            squeezed(heading) in ("nondetect", "isnondetect", "censored", "belowdetection")
-            and heading in source.headings
-        ):
-            marked = source.under(heading).each(lambda text: text and squeezed(text) not in codes.NO - {"nd"})
-            source.derive("detected", "no", marked, source.origin(heading))
-            source.consulted.setdefault("detected", heading)
+def _read_marks(source: HeadedTable) -> None:
+    """Read the columns that mark a result as a non-detect, or as not to be used."""
+    for heading in (heading for heading in source.unread if heading in source.headings):
+        for headings, marks, role in _MARKS:
+            if headings.fullmatch(squeezed(heading)):
+                marked = source.under(heading).map(squeezed).each(marks.fullmatch)
+                source.derive(role, "no", marked, source.origin(heading))
+                source.consulted.setdefault(role, heading)
+                if marked.any() and role == "reportable":
+                    source.steps.append(f"Rows marked under {quoted(heading)} were taken as not reportable.")
 
 
 def _read_overloads(source: HeadedTable) -> None:

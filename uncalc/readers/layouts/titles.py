@@ -46,6 +46,8 @@ class Title(NamedTuple):
     role: str
     text: str
     """Empty where an earlier title stops holding."""
+    place: str = "top"
+    """For a title with no label: at the `top`, `between` blocks, or `within` one."""
 
 
 def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
@@ -56,36 +58,37 @@ def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
         for role, text in _unlabelled(table.sheet, False)
         if text not in _NOT_SHEET_TYPES
     ]
-    last_titles = [
-        next(filter(None, table.row(block.titles[-1])))
-        for block in blocks
-        if block.titles and filled[block.titles[-1]] == 1
-    ]
-    each_its_own = len(blocks) > 1 and len(set(last_titles)) == len(blocks)
+    lone = [block.titles[-1] for block in blocks if block.titles and filled[block.titles[-1]] == 1]
+    names = {row: text for row in lone if _may_be_a_name(text := next(filter(None, table.row(row))))}
+    # Blocks that each have a title of their own are named for their analytes, known to us or not.
+    names = names if len(set(names.values())) == len(blocks) > 1 else {}
     passing: set[str] = set()
     for block in blocks:
         within = block.rows[filled[block.rows] <= 2][:_MAX_TITLES].tolist() if len(table.columns) > 2 else []
-        for row in block.titles + within:
+        for row in sorted(block.titles + within + block.stack * (block.across == "samples")):
             cells = table.row(row)
-            above = row < (block.header or 0)
-            if labelled := list(_labelled(row, cells)):
+            place = "within" if row > (block.header or 0) else "top" if block is blocks[0] else "between"
+            if row in block.stack:
+                found += [t for t in _labelled(row, cells) if t.role == "matrix"]
+            elif labelled := [
+                t
+                for t in _labelled(row, cells)
+                if place != "within" or ":" in "".join(cells) or not is_value(t.text)
+            ]:
                 found += labelled
                 passing -= {title.role for title in labelled}
             elif filled[row] == 1 and not is_value(text := next(filter(None, cells))):
-                said = dict(_unlabelled(text, block.across == "samples"))
-                if (
-                    not said
-                    and each_its_own
-                    and row == block.titles[-1]
-                    and not re.search(r"(?i)\b(?:page|batch|run|set|day|week|sample|table)\b|:", text)
-                    and not is_date(text)
-                ):
-                    said = {"analyte": text}
-                if not said and (not above or block is not blocks[0]):
-                    said = dict.fromkeys(passing, "")
-                found += [Title(row, cells.index(text), role, value) for role, value in said.items()]
+                said = dict(_unlabelled(text, block.across == "samples")) or (
+                    {"analyte": text} if row in names else {}
+                )
+                said = said or dict.fromkeys(passing if place != "top" else (), "")
+                found += [Title(row, cells.index(text), role, value, place) for role, value in said.items()]
                 passing |= set(said)
     return found
+
+
+def _may_be_a_name(title: str) -> bool:
+    return not (is_date(title) or re.search(r"(?i)\b(?:page|batch|run|set|day|week|sample|table)\b|:", title))
 
 
 def _labelled(row: int, cells: list[str]) -> Iterator[Title]:

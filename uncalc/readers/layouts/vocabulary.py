@@ -106,6 +106,8 @@ def _without_units(text: str) -> tuple[str, str]:
         units = re.sub(r"^(\w?g)[_.]?(k?g|m?[lL])$", r"\1/\2", text[match.end() :])
         if match.start() and is_result_unit(units):
             return text[: match.start()], units
+    if inner := re.fullmatch(r"(.+?)_(pp[mb]|pct)(_.+)", text):
+        return inner[1] + inner[3], inner[2]
     return text, ""
 
 

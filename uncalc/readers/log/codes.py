@@ -121,7 +121,6 @@ SURROGATE_ROLES = {"s", "ss", "su", "sur", "surr", "surrogate"}
 SURROGATE_NAME = re.compile(r"\bsurr(?:ogate)?\b|\((?:sur|ss)\)", re.IGNORECASE)
 OTHER_ROLES = {"i", "is", "istd", "internalstandard", "tic"}
 NO = {"n", "no", "false", "0", "nd"}
-NON_DETECT_FLAG = re.compile(r"<|\b(?:[JB]?U[JBHQ]*|ND|BDL|BQL|BRL)\b", re.IGNORECASE)
 NOT_CALCULATED = {"", "nc", "nr", "nm", "do", "dl", "notcalculated"}
 DUPLICATE_SUFFIX = re.compile(
     r"[-_ ]*[(\[](?:field )?dup(?:licate)?\.?[)\]]$|(?:[-_ ]+|(?<=\d))(?:(?:field )?dup(?:licate)?|fd)$",

@@ -69,7 +69,8 @@ ROLES = {
         "result, result value, final result, numeric result, reported result, analytical result, qc result, "
         "measured, measured value, measured concentration, measured conc, found, amount found, observed, "
         "observed value, final conc, final val, concentration, conc, value, parval, sample result, messwert, "
-        "result measure value, ergebnis, resultat, resultado, entry, corr con, corrected conc, "
+        "result measure value, ergebnis, resultat, resultado, entry, formatted entry, corr con, corrected "
+        "conc, "
         "corrected concentration, calculated concentration, calc conc, final concentration, peak "
         "concentration, "
         "soln conc, concentration average, conc mean, mean conc, average conc, reported conc, reported "
@@ -135,7 +136,7 @@ ROLES = {
     "sample_id": ColumnRole(
         "Sample ID",
         "sample id, sys sample code, sample code, sample number, sample no, samp id, client sample id, "
-        "field sample id, client id, field id",
+        "field sample id, client id, field id, activity identifier, activity id",
     ),
     "sample_name": ColumnRole(
         "Sample name",
@@ -163,7 +164,8 @@ ROLES = {
     "qualifier": ColumnRole(
         "Qualifier",
         "lab qualifiers, lab qualifier, qualifier, qualifiers, result qualifier, result flag, result notes, "
-        "data qualifier, res qual code, lab flag, qual, flag, flags, parvq, q",
+        "data qualifier, res qual code, lab flag, qual, flag, flags, parvq, q, "
+        "measure qualifier code, result measure qualifier",
     ),
     "second_qualifier": ColumnRole(
         "Second qualifier",

@@ -7,6 +7,8 @@ import re
 from html.parser import HTMLParser
 from xml.parsers import expat
 
+import numpy as np
+
 from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.readers.table import Table, TableBuilder, check_extent, place
@@ -23,6 +25,9 @@ def read_markup(data: bytes, encoding: str, name: str) -> list[Table]:
     text = data.decode(encoding, "replace")
     if re.search(r"<(?:\w+:)?Workbook\b", text[:5_000]) and not re.search(r"(?i)<html\b", text[:5_000]):
         return _read_spreadsheet(text, name)
+    if re.search(r"(?i)<ESdat\b", text[:5_000]):
+        fault = "It is the header of an ESdat delivery, and holds no results."
+        return [Table(name, "", [], np.zeros(0, np.int32), fault=fault)]
     if not re.search(r"(?i)<t[dh]\b", text):
         raise InputError.at(
             name, "This is a web page or an XML file with no table in it. Export the data as CSV."

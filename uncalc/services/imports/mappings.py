@@ -61,15 +61,6 @@ def _merged(saved: list[dict[str, Any]], kinds_of_table: int) -> Mapping:
     return Mapping.of(merged)
 
 
-def save(signatures: Collection[str], mapping: Mapping) -> None:
-    shared = mapping.model_dump(mode="json", exclude={"columns", *_NOT_SAVED}, exclude_defaults=True)
-    for signature in signatures:
-        columns = (
-            {"columns": {signature: mapping.columns[signature]}} if mapping.columns.get(signature) else {}
-        )
-        SavedMapping.objects.update_or_create(signature=signature, defaults={"mapping": shared | columns})
-
-
 def remember(sources: Sequence[HeadedTable], mapping: Mapping) -> None:
     """Save a mapping for the next tables like these."""
     shared = mapping.model_dump(

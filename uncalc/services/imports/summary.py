@@ -15,6 +15,7 @@ from uncalc.readers.log.arrays import among, filled
 from uncalc.readers.log.codes import KNOWN_CONTENT, code_key
 from uncalc.readers.log.log import Log, RowCount
 from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping, Surrogate
+from uncalc.readers.log.reasons import NO_TRUE_VALUE
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Column, shortened
 
@@ -68,6 +69,10 @@ class ImportSummary(SummaryPart):
     new_fields: list[Names]
     field_duplicates: list[FieldDuplicate]
     surrogates: list[Surrogate]
+    added: int = 0
+    """The new QC results, used or left out."""
+    waiting: int = 0
+    """Those that are left out only until they have a true value."""
     materials: list[str] = []
     """The QC materials that the new results name, and that the laboratory does not have yet."""
 
@@ -99,6 +104,8 @@ def summarise_import(log: Log, new: Results, problems: list[Problem], **more: An
         codes=_codes(log),
         kinds=count_texts(new.kind.take(~filled(new.left_out))),
         materials=_new_materials(new),
+        added=len(new),
+        waiting=int(among(new.left_out, NO_TRUE_VALUE).sum()),
         period=(str(dated.min()), str(dated.max())) if len(dated) else None,
         field_duplicates=log.field_duplicates,
         surrogates=log.surrogates,
