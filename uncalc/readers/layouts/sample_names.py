@@ -33,6 +33,7 @@ _SOME_QC = {"qc", "control", "qualitycontrol", "qaqc", "labqc", "qcsample"}
 _PRODUCERS = re.compile(
     r"(?i)(?:oreas|nist|bcr|erm|gbw|iaea|amis|cdn|dorm|dolt|tort|slrs|nass|tmda|bhvo)[-_ ]?\w*\d"
 )
+_PORTION = re.compile(r"(?i)^((?:oreas|amis|nist|gbw)[-_ ]?\d+[a-z]?)[-_ ]+\d{1,3}[a-z]?$")
 _RINSES = re.compile(r"(?i)(?:di|mq|milli ?-?q|h2o|hno3|untitled|none|n/?a)(?:[ _-]?water)?[ _-]?\d*")
 _LEVEL = re.compile(
     r"(?P<open>[(\[@=] ?)?(?<![\d.,])(?P<value>\d+(?:[.,]\d+)?|\.\d+)(?![\d.,])[ _]?"
@@ -278,7 +279,7 @@ def take_materials(source: HeadedTable, kind: Column) -> None:
     if not (wanted | certified | among(kind, "blank")).any() or not any(names.texts):
         return
     recurs = _times_analysed(source, names) > 1
-    material = names.map(lambda name: MEASURED.sub("", name))
+    material = names.map(lambda name: _PORTION.sub(r"\1", MEASURED.sub("", name)))
     numbered = names.each(lambda name: re.search(r"\d{3}", name) or codes.kind_of(name))
     stems = names.map(lambda name: re.sub(r"(?i)^qc[-_ ]+|[-_ ]+\d{3,}$", "", name))
     by_stem = certified & ~recurs & (_times_analysed(source, stems) >= MIN_RECURRENCES)

@@ -1,5 +1,6 @@
 """What became of a set of files' rows: shown as the preview, and kept with the import."""
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -22,6 +23,7 @@ from uncalc.readers.table import Column, shortened
 _MAX_CODES = 200
 _MAX_UNKNOWN_CODES = 2_000
 _EXAMPLES = 3
+_TABLE_REMARK = re.compile(r" was not read: | has no column for the ")
 
 
 class SummaryPart(BaseModel):
@@ -75,6 +77,19 @@ class ImportSummary(SummaryPart):
     """Those that are left out only until they have a true value."""
     materials: list[str] = []
     """The QC materials that the new results name, and that the laboratory does not have yet."""
+
+    @property
+    def table_remarks(self) -> list[str]:
+        """The remarks that only say how tables were read, and so need not stand out."""
+        return [remark for remark in self.remarks if _TABLE_REMARK.search(remark)]
+
+    @property
+    def other_remarks(self) -> list[str]:
+        return [remark for remark in self.remarks if not _TABLE_REMARK.search(remark)]
+
+    @property
+    def tables_not_read(self) -> int:
+        return sum(" was not read: " in remark for remark in self.remarks)
 
     @property
     def is_reshaped(self) -> bool:

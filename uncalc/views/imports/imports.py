@@ -29,6 +29,7 @@ from uncalc.views.downloads import download
 from uncalc.worksheets.from_log.drafter import kind_name
 
 PAGE_LENGTH = 25
+_MAX_LINKS = 20
 
 
 @allow(Permission.PREPARE)
@@ -88,6 +89,9 @@ def one_import(request: Request, pk: int) -> HttpResponse:
             "kinds": [(kind_name(kind), count) for kind, count in account.kinds.items()],
             "new_fields": account.new_fields[:MAX_LISTED],
             "guides": guides,
+            "unread_guides": [
+                (group.tables[0][0], url) for group, url in guides if url and group.name.startswith("not ")
+            ][:_MAX_LINKS],
             "form": form,
             "layouts": [(*each, url) for each, (_, url) in zip(form.layouts, guides, strict=True)],
             "known_names": known_names(),

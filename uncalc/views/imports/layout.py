@@ -15,6 +15,7 @@ from uncalc.models.log import Import, ImportFile
 from uncalc.readers.layouts import export
 from uncalc.readers.layouts.account import open_questions, steps_of
 from uncalc.readers.layouts.trial import Trial, try_layout
+from uncalc.readers.log.codes import KIND_NAMES
 from uncalc.readers.log.mapping import Mapping
 from uncalc.readers.log.results import ResultRow
 from uncalc.readers.table import column_letters
@@ -24,9 +25,9 @@ from uncalc.services.jobs import start
 from uncalc.services.qc_results.loading import material_rows
 from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download
-from uncalc.worksheets.from_log.drafter import kind_name
 
 _RESULTS_SHOWN = 12
+_KIND_NAMES = {str(kind): name for kind, name in KIND_NAMES.items()}
 
 
 @allow(Permission.PREPARE)
@@ -71,9 +72,10 @@ def layout(request: Request, pk: int) -> HttpResponse:
 
 def _shown(trial: Trial) -> dict[str, Any]:
     log, block = trial.log, trial.source
+    shown = log.results if len(log.results) or log.rows is None else log.rows.plain()
     results = [
-        (record, kind_name(record.kind), _cell(record))
-        for record in log.results.take(slice(_RESULTS_SHOWN)).records()
+        (record, _KIND_NAMES.get(record.kind, record.code), _cell(record))
+        for record in shown.take(slice(_RESULTS_SHOWN)).records()
     ]
     return {
         "trial": trial,
