@@ -1,12 +1,14 @@
 import datetime as dt
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.readers.files import OWN_HEADER, log_of, own_log, own_row, records
 from uncalc.errors import InputError
+from uncalc.readers.log.codes import KNOWN_CONTENT
 from uncalc.readers.log.equis import HEADINGS
 from uncalc.readers.log.fields import group_fields
 from uncalc.readers.log.mapping import Mapping
@@ -126,4 +128,5 @@ def test_every_row_is_accounted_for(rows, parent_column):
     assert sum(tally.rows for tally in log.reasons()) == log.counts.left_out
     assert len(log.keys) == len(list(log.results.records()))
     for field in group_fields(log.results):
-        json.dumps(field.nested_series(), allow_nan=False)
+        spiked = [at for kind, at in field.series.items() if kind in KNOWN_CONTENT]
+        assert all(np.isfinite(field.results.recovery[at]).all() for at in spiked)

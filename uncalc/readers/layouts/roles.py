@@ -75,7 +75,9 @@ def _by_headings(source: HeadedTable, chosen: Chosen, ranks: Callable[[str], dic
         free = _free(source)
         fitting = sorted((h for h in free if role in ranks(h)), key=lambda h: ranks(h)[role])
         if role == "qc_type":
-            fitting = _type_columns(fitting, free, columns)
+            # In a wide table, names are read as names even if all of them are codes.
+            others = [h for h in free if source.header is not None or not roles_of(h)]
+            fitting = _type_columns(fitting, others, columns)
         elif role in NUMERIC:
             fitting = [h for h in fitting if squeezed(h) == role != "parent" or not _holds_words(columns[h])]
         elif role == "material":

@@ -34,6 +34,7 @@ _PRODUCERS = re.compile(
     r"(?i)(?:oreas|nist|bcr|erm|gbw|iaea|amis|cdn|dorm|dolt|tort|slrs|nass|tmda|bhvo)[-_ ]?\w*\d"
 )
 _PORTION = re.compile(r"(?i)^((?:oreas|amis|nist|gbw)[-_ ]?\d+[a-z]?)[-_ ]+\d{1,3}[a-z]?$")
+_YES_OR_NO = {"", "true", "false", "yes", "no", "y", "n"}
 _RINSES = re.compile(r"(?i)(?:di|mq|milli ?-?q|h2o|hno3|untitled|none|n/?a)(?:[ _-]?water)?[ _-]?\d*")
 _LEVEL = re.compile(
     r"(?P<open>[(\[@=] ?)?(?<![\d.,])(?P<value>\d+(?:[.,]\d+)?|\.\d+)(?![\d.,])[ _]?"
@@ -119,6 +120,7 @@ def choose_name_column(source: HeadedTable, chosen: Mapping[str, str | None]) ->
     merits = {heading: merit(heading) for heading in named or free}
     best = max(merits, key=merits.__getitem__, default=None)
     if not named and best and not merits[best][0]:
+        free = [h for h in free if not {squeezed(text) for text in source.under(h).texts} <= _YES_OR_NO]
         first = [h for h in free if merits[h][1] > len(source.under(h).take(sample)) / 3]
         best = first[0] if first and source.shape.across == "analytes" else None
     if best and any(merits[best]):

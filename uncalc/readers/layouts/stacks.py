@@ -97,7 +97,11 @@ def _split_labels(table: Table, block: Block) -> tuple[dict[int, list[str]], dic
     lines, label_rows = {}, {}
     for row in block.stack:
         cells = lines[row] = table.row(row)
-        end = min((at for at in block.figures if cells[at] and at), default=0)
+        end = min((at for at in block.figures if at and cells[at] and not cells[at].endswith(":")), default=0)
+        if block.across == "samples":
+            end = max(
+                [end, *(at + 1 for at, cell in enumerate(cells[:-1]) if cell.endswith(":") and cells[at + 1])]
+            )
         labels = [
             (at, role) for at in range(end) if cells[at] and (role := label_role(cells[at])) is not None
         ]
