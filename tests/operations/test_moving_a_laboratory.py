@@ -29,6 +29,7 @@ FORBIDDEN = [
 def original(install):
     site = install()
     site.run("demo")
+    site.python("from uncalc.services import follow_ups\nwhile follow_ups.run_next(): pass")
     site.run("backup", site.folder / "backup.zip")
     rows = json.loads(site.python(EVERY_ROW))
     assert all(len(rows[name]) >= 10 for name in ("Record", "IssuedReport", "HistoryEntry", "QCResult"))

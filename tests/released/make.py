@@ -55,7 +55,27 @@ def fill(folder):
     in_force = issue(Estimate.objects.get(pk=drafting.draft_field(analyst, field()).estimate))
     field_settings.record_major_change(analyst, "instrument", "A new torch", [field().pk])
     workflow.start_from(analyst, in_force.pk)
+    fill_the_bench(analyst, manager)
     return in_force
+
+
+def fill_the_bench(analyst, manager):
+    """A test method's description, a material, and a batch entered by hand with a slip that was corrected."""
+    from tests.qc_log_support import controls, field
+    from uncalc.models.log import QCResult
+    from uncalc.models.materials import Material
+    from uncalc.reports.description import DEFAULT_SOURCES, Description
+    from uncalc.services.imports import hand_entry
+    from uncalc.services.review import descriptions
+
+    description = Description(title="Metals by ICP", procedure="M-12", sources=DEFAULT_SOURCES)
+    descriptions.describe(manager, field().technology_id, 0, description)
+    material = Material.objects.create(name="Trace metals 7", lot="A-204", kind="LCS")
+    material.assigned_values.create(analyte=field().analyte, value=2, units="mg/L", standard=0.02)
+    hand_entry.enter_results(analyst, controls([99, 996], first_day=40, material=material.name))
+    hand_entry.correct_result(
+        analyst, QCResult.objects.latest("pk").pk, {"result": "1.992"}, "A slipped point"
+    )
 
 
 def contents():
@@ -70,7 +90,13 @@ def contents():
         return found
 
     history = HistoryEntry.objects.order_by("pk").values_list("pk", "who", "action", "reason", "changes")
-    return {"estimates": [*map(described, Estimate.objects.order_by("pk"))], "history": [*history]}
+    pages = {
+        "/log/results/20/": "A slipped point",
+        "/log/materials/1/": "A-204",
+        "/test-methods/1/description/": "Metals by ICP",
+    }
+    estimates = [*map(described, Estimate.objects.order_by("pk"))]
+    return {"estimates": estimates, "history": [*history], "pages": pages}
 
 
 def main():

@@ -65,6 +65,8 @@ def test_a_laboratory_opens_whole(install, release, stored):  # noqa: F811
             assert estimate["headline"] in found.values()
             issued = attachment_of(browser.get(f"/estimates/{estimate['id']}/report.pdf").content)
             assert (found["input"], found["output"]) == (issued["input"], issued["output"])
+    for address, text in kept.get("pages", {}).items():
+        assert text in browser.get(address).text, address
     assert "A new torch" in browser.get("/review/annual/").text
     assert "Spiked twice" in browser.get("/log/results/17/").text
     assert browser.get("/log/files/1/").content == (release / "log.csv").read_bytes()
