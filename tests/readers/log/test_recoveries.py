@@ -18,6 +18,7 @@ from tests.readers.files import log_of, own_log, own_row, records
         (own_row("LCS", "9500 ug/L", "10 ppm"), 95, ""),
         (own_row("LCS", "9.5 J", 10), 95, "qualified"),
         (own_row("LCS", 0, 10), 0, ""),
+        (own_row("MS", 97, 100, 12, units="%"), 97, ""),
         (own_row("LCS", 3.8, 4, units="%"), 95, ""),
         (own_row("MS", 49.5, 10, 40), 95, ""),
     ],

@@ -163,3 +163,16 @@ def test_which_control_samples_and_materials_serve_which_matrix():
 def test_a_failed_spike_stays_with_its_field():
     (field,) = group_fields(own_log(own_row("MS", "<0.5", 10, "ND"), own_row("MS", 11, 10, 1)).results)
     assert (len(field.series["MIS"]), len(field.undetected["MIS"])) == (1, 1)
+
+
+@pytest.mark.parametrize(("content", "expected"), [(2.1, [88]), (86, [])])
+def test_the_samples_tell_whether_a_result_near_100_percent_may_be_a_content(content, expected):
+    assert (
+        in_use(own_log(own_row("N", content, units="%"), own_row("LCS", 88, matrix="QC", units="%")))
+        == expected
+    )
+
+
+def test_a_heading_and_a_column_of_units_must_agree():
+    log = log_of(["Analyte,QC type,Result (mg/L),True,Units", "Cu,LCS,9,10,MG/L", "Cu,LCS,8,10,ug/L"])
+    assert [each.left_out for each in records(log)] == ["", reasons.OTHER_UNITS]

@@ -116,6 +116,12 @@ class Figures:
         self.units = combined(
             lambda *texts: units.spelling(next(filter(None, texts), "")), [*stated, found.units]
         )
+        if heading := self._heading_units("result"):
+            # Which of the two is meant cannot be told. A recovery under a heading of mg/L is no such case.
+            doubtful = column.each(
+                lambda text: text and "%" not in text and units.factor(text, heading, in_water=True) != 1
+            )
+            self.unconverted |= needed & doubtful
         self._mark_recoveries(among(found.units, "%"), self.units)
         values = self._converted(found.values, found.units, needed)
         detected = self.source.column("detected").map(

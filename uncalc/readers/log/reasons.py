@@ -6,7 +6,7 @@ UNREADABLE = "a cell is unreadable"
 NOT_REPORTABLE = "the laboratory marked it as not reportable"
 REJECTED = "the laboratory rejected it"
 UNKNOWN_QUALIFIER = "its qualifier is not known"
-OTHER_UNITS = "its figures are in units that cannot be converted"
+OTHER_UNITS = "its figures are in units that disagree or cannot be converted"
 SWAMPED = f"its parent is more than {MAX_PARENT} times the spike"
 
 VERDICTS = (NOT_REPORTABLE, REJECTED, SWAMPED)

@@ -21,6 +21,9 @@ PARENT_TAKEN_OFF = "its true value includes the parent, which was taken off to g
 MAY_HOLD_PARENT = "its true value may include the parent"
 SERIAL_DILUTION = "it has no amount spiked, and seems to be a serial dilution rather than a spike duplicate"
 
+_HIGH_CONTENT = 35
+"""Where samples hold more than this, in percent, a standard near 100 % may well be a content too."""
+
 
 def _series(rows: Rows, where: Flags, *more: Indices) -> Iterator[Indices]:
     if where.any():
@@ -35,7 +38,10 @@ def mark_percent_recoveries(rows: Rows, has_value_in_percent: Flags) -> None:
         return
     test = group_numbers(rows.analyte, rows.technology, rows.matrix)
     unspiked = among(rows.kind, "sample", "blank", *codes.DUPLICATES) & ~rows.surrogate
-    contents = any_in_group(test, unspiked & percent) | has_value_in_percent
+    high_contents = unspiked & percent & (rows.result > _HIGH_CONTENT)
+    contents = (
+        any_in_group(group_numbers(rows.analyte, rows.technology), high_contents) | has_value_in_percent
+    )
     concentrations = any_in_group(test, unspiked & rows.units.each(units.per))
     with np.errstate(all="ignore"):
         from_100 = np.abs(np.log(rows.result / 100))
@@ -46,14 +52,18 @@ def mark_percent_recoveries(rows: Rows, has_value_in_percent: Flags) -> None:
         if not len(found := at[rows.result[at] > 0]):
             continue
         distance = np.median(from_100[found])
-        if len(stated := found[rows.reference[found] > 0]):
+        if (rows.reference[found] == 100).all():
+            recovery[at] = True
+        elif len(stated := found[rows.reference[found] > 0]):
             # A content within half as much again of its true value is one, however near to 100 it lies.
             fits = np.median(from_reference[stated]) < max(distance, np.log(1.5))
             recovery[at] = not fits and (distance < np.log(2) or concentrations[at[0]])
         elif concentrations[at[0]] or rows.kind[at[0]] in codes.RECOVERY_SERIES:
             recovery[at] = distance < np.log(1.5) or concentrations[at[0]]
     rows.units = rows.units.replaced(recovery, units.RECOVERY)
-    rows.add_note(recovery & ~concentrations & np.isnan(rows.reported), PERCENT_AS_RECOVERY)
+    rows.add_note(
+        recovery & ~concentrations & np.isnan(rows.reported) & (rows.reference != 100), PERCENT_AS_RECOVERY
+    )
 
 
 def take_off_parents(rows: Rows, sources: list[HeadedTable], answer: str | None) -> list[ImportQuestion]:

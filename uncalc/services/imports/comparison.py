@@ -10,7 +10,7 @@ from uncalc.readers.log.arrays import filled, group_numbers
 from uncalc.readers.log.identifiers import DAY, seconds_of
 from uncalc.readers.log.keys import another_key
 from uncalc.readers.log.repeats import STORED, Sightings, best_copies, find_matches
-from uncalc.readers.log.results import Results
+from uncalc.readers.log.results import ResultRow, Results
 from uncalc.readers.table import Column, Flags, Indices
 from uncalc.services import bulk
 from uncalc.services.catalogue.registers import NameRegister
@@ -36,7 +36,7 @@ def compare_with_log(
         pool = StoredResults([rereading.others(stored) if rereading else stored], "left_out", _IDENTITY)
         matcher = _Matcher(source, outcome, pool, new if len(at) == len(keys) else new.take(at), at)
         fresh = matcher.find_copies()
-        _choose_keys(source, outcome, fresh, results, known)
+        _choose_keys(source, outcome, fresh, results, known, matcher.correcting())
         if rereading:
             rereading.keep_identities(fresh)
         matcher.apply_corrections(STATES[answer])
@@ -62,35 +62,49 @@ def _candidates(results: Results, known: dict[str, NameRegister]) -> QuerySet[QC
 
 
 def _choose_keys(
-    source: Import, outcome: Outcome, fresh: Indices, results: Results, known: dict[str, NameRegister]
+    source: Import,
+    outcome: Outcome,
+    fresh: Indices,
+    results: Results,
+    known: dict[str, NameRegister],
+    correcting: set[int],
 ) -> None:
-    """Give each new measurement a key of its own, unless its key shows it stored under another name."""
+    """Give each new measurement a key of its own, unless its key shows that the log has it after all."""
     keys, positions = outcome.keys, fresh.tolist()
-    taken: dict[str, tuple[int, int]] = {}
+    taken: dict[str, QCResult] = {}
     if QCResult.objects.exists():
-        counted = QCResult.objects.filter(repeated=False)
+        counted = QCResult.objects.filter(repeated=False).only(
+            "key", "version", "analyte", "technology", "column"
+        )
         for batch in bulk.batches(keys[at] for at in positions):
-            taken |= {
-                key: (a, t)
-                for key, a, t in counted.filter(key__in=batch).values_list("key", "analyte", "technology")
-            }
-    withdrawn = set(ResultCorrection.objects.values_list("old__key", flat=True))
-    if not taken and not withdrawn and len({keys[at] for at in positions}) == len(positions):
+            taken |= {each.key: each for each in counted.filter(key__in=batch)}
+    seen = set(ResultCorrection.objects.values_list("old__key", flat=True)) | taken.keys()
+    if not seen and len({keys[at] for at in positions}) == len(positions):
         return
-    seen = withdrawn | taken.keys()
     for at in positions:
         if (key := keys[at]) not in seen:
             seen.add(key)
-        elif key in taken and not source.rereads_id and taken.pop(key) != _test_of(results, at, known):
-            outcome.repeat(
-                at, key, QCResult.objects.get(repeated=False, key=key).version if key in withdrawn else 0
-            )
+            continue
+        stored = taken.pop(key, None)
+        if (
+            stored
+            and not source.rereads_id
+            and at not in correcting
+            and _is_same(stored, results.at(at), known)
+        ):
+            outcome.repeat(at, key, stored.version)
         else:
             keys[at] = another_key(key, source.pk, at)
 
 
-def _test_of(results: Results, at: int, known: dict[str, NameRegister]) -> tuple[int | None, int | None]:
-    return known["analyte"].find(results.analyte[at]), known["technology"].find(results.technology[at])
+def _is_same(stored: QCResult, row: ResultRow, known: dict[str, NameRegister]) -> bool:
+    """Return whether a result with this row's key escaped the comparison of their columns.
+
+    It may have been mapped to another name. And 0.1.0 kept the laboratory's sample ID only within the key.
+    """
+    test = known["analyte"].find(row.analyte), known["technology"].find(row.technology)
+    by_lab_id = stored.column < 0 and bool(row.lab_id and row.analysed)
+    return by_lab_id or test != (stored.analyte_id, stored.technology_id)
 
 
 class _Matcher:
@@ -145,6 +159,9 @@ class _Matcher:
                 outcome.repeated[at] = outcome.known[at] = False
                 outcome.heirs[int(self.pks[first])], self.holder[first] = at, row
         return self.position[fresh]
+
+    def correcting(self) -> set[int]:
+        return {int(self.position[self.holder[new]]) for _, new in self.matches.corrections}
 
     def apply_corrections(self, state: str) -> None:
         outcome, results = self.outcome, self.all.results
