@@ -16,8 +16,18 @@ ROWS = [
 ]
 
 
+def nested_series(field):
+    results = field.results
+    return {
+        kind: {"pairs": [[results.parent[n], results.result[n]] for n in at]}
+        if kind == "FDS"
+        else {"recoveries": results.recovery[at].tolist()}
+        for kind, at in field.series.items()
+    }
+
+
 def series_of(results, **choices):
-    return {(f.analyte, f.matrix): f.nested_series() for f in group_fields(results, **choices)}
+    return {(f.analyte, f.matrix): nested_series(f) for f in group_fields(results, **choices)}
 
 
 def test_clean_qc_serves_every_matrix_fresh_or_stored():
@@ -56,8 +66,3 @@ def test_a_surrogate_serves_the_analytes_of_its_method():
     ]
     expected = {"LCS": {"recoveries": [99]}, "MIS": {"recoveries": [91]}}
     assert series_of(Results.from_records(stored)) == {("Benzene", "Soil"): expected}
-
-
-def test_a_field_with_only_blanks_says_what_it_lacks():
-    (field,) = group_fields(own_log(own_row("MB", 0.002), own_row("MB", 3, units="ug/l")).results)
-    assert "0 LCS and 0 MIS" in field.lacks

@@ -68,6 +68,8 @@ KNOWN = [
         ("Cu,Water,MS,2025-02-01,1.4,,0.5,mg/L,W1,Spike mix,", 90),
         ("Cu,Water,MS,2025-02-01,6,,5,mg/L,W1,Spike mix,", reasons.SWAMPED),
         ("Cu,WQ,CCV,2025-01-05,ND,,,mg/L,,,", reasons.NOT_DETECTED),
+        ("Be,Soil,CRM,2025-02-01,<2,,,mg/kg,Till-1,,", reasons.NO_TRUE_VALUE),
+        ("Cu,Soil,CRM,2025-02-01,<2,,,mg/kg,Till-1,,", reasons.NOT_DETECTED),
         ("Cu,WQ,LCS,,1.9,,,mg/L,Check,,", reasons.NO_TRUE_VALUE),
         ("Cu,Soil,CRM,2025-02-01,47,,,mg/kg,Till-2,,", reasons.NO_TRUE_VALUE),
         ("Cu,Soil,MS,2025-02-01,57,,47,mg/kg,Till-1,,", reasons.NO_TRUE_VALUE),

@@ -34,7 +34,7 @@ def slip():
 
 
 def a_draft(user):
-    return Estimate.objects.get(pk=drafting.draft_field(user, field()).estimate)
+    return Estimate.objects.get(pk=drafting.draft_field(user, field(), report="sop").estimate)
 
 
 def spikes_sd(user, estimate):
@@ -166,3 +166,27 @@ def test_results_imported_under_two_names_count_once_when_the_names_are_merged(a
     assert in_log() == sorted(SPIKES)
     undo.undo(analyst, source.pk - 1, "Wrong file")
     assert in_log() == sorted(SPIKES)
+
+
+def test_a_draft_warns_of_a_conflict_until_it_is_settled(analyst):
+    imported(analyst, log(SLIP))
+    draft = a_draft(analyst)
+
+    def warns():
+        return "log_conflicts" in [
+            each.code for each in get_detail(analyst, draft.pk).evaluation.output.notices
+        ]
+
+    imported(analyst, log(SPIKES))
+    assert warns()
+    corrections.settle(analyst, [unsettled().get().pk], "replace", "A slip")
+    assert not warns()
+    assert spikes_sd(analyst, draft) == pytest.approx(statistics.stdev(SPIKES))
+
+
+def test_undoing_a_corrected_matrix_takes_its_spikes_out_of_that_fields_draft(analyst):
+    imported(analyst, log(SPIKES))
+    moved = imported(analyst, [each | {"matrix": "Sludge"} for each in log(SPIKES)[8:]], mapping=REPLACE)
+    draft = drafting.draft_field(analyst, field(("Copper", "Sludge", "ICP"))).estimate
+    undo.undo(analyst, moved.pk, "It was wastewater")
+    assert get_detail(analyst, draft).evaluation.output_document()["series"]["MIS"]["n"] == 0

@@ -23,7 +23,7 @@ def expected_in(name):
 @pytest.mark.parametrize("name", FOLDERS)
 def test_a_folder_drafts_as_expected_and_adds_nothing_the_second_time(analyst, name):
     first = importing.import_files(analyst, folder(name))
-    drafting.draft_everything(analyst)
+    drafting.draft_everything(analyst, report="sop", whole_log=True)
     for case in expected_in(name):
         draft = field((case["analyte"], case["matrix"], case["technology"])).estimates.get()
         assert_expected(get_detail(analyst, draft.pk).evaluation.output_document(), case["expected"])
@@ -37,7 +37,9 @@ def test_a_folder_drafts_as_expected_and_adds_nothing_the_second_time(analyst, n
 
     before = sizes()
     second = importing.import_files(analyst, folder(name))
-    assert {outcome.state for outcome in drafting.draft_everything(analyst)} <= {"unchanged", "lacking"}
+    assert {
+        outcome.state for outcome in drafting.draft_everything(analyst, report="sop", whole_log=True)
+    } <= {"unchanged", "lacking"}
     assert (second.used, second.rows, sizes()) == (0, first.rows, before)
     assert counts(first)[0] > 0
 
@@ -49,7 +51,7 @@ def test_drafts_agree_with_the_command_line_and_with_their_own_pages(analyst, na
         for each in read_fields(folder(name), EstimateOptions()).estimates({})
     }
     importing.import_files(analyst, folder(name))
-    drafting.draft_everything(analyst)
+    drafting.draft_everything(analyst, report="sop", whole_log=True)
     drafts = {
         tuple(part.replace("Not stated", "") for part in e.field.names): e for e in Estimate.objects.all()
     }
@@ -68,7 +70,7 @@ def test_drafts_agree_with_the_command_line_and_with_their_own_pages(analyst, na
 def test_files_imported_one_at_a_time_give_what_they_give_together(analyst, name):
     for file in folder(name):
         importing.import_files(analyst, [file])
-    drafting.draft_everything(analyst)
+    drafting.draft_everything(analyst, report="sop", whole_log=True)
     for case in expected_in(name):
         draft = field((case["analyte"], case["matrix"], case["technology"])).estimates.get()
         assert_expected(get_detail(analyst, draft.pk).evaluation.output_document(), case["expected"])

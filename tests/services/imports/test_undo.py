@@ -20,7 +20,7 @@ def undo(user, source):
 
 
 def a_draft(user):
-    return Estimate.objects.get(pk=drafting.draft_field(user, field()).estimate)
+    return Estimate.objects.get(pk=drafting.draft_field(user, field(), report="sop").estimate)
 
 
 def test_undoing_takes_out_the_results_and_the_fields_that_they_made(analyst):

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -57,37 +56,6 @@ class FieldResults:
             (kind, at[np.isin(column.codes[at], numbers)]) for kind, at in self.left_out.items() if numbers
         )
         return {kind: at for kind, at in found if len(at)}
-
-    @property
-    def lacks(self) -> str | None:
-        """Why there can be no nested estimate, if there cannot."""
-        lcs, mis = (len(self.series.get(kind, ())) for kind in ("LCS", "MIS"))
-        if max(lcs, mis) >= MIN_RESULTS:
-            return None
-        return f"It has {lcs} LCS and {mis} MIS results, and needs at least {MIN_RESULTS} of either."
-
-    def nested_series(self) -> dict[str, dict[str, Any]]:
-        """Return the `series` of a nested input document."""
-        series: dict[str, dict[str, Any]] = {}
-        for kind in (*codes.RECOVERY_SERIES, *codes.FIELD_DUPLICATES):
-            if (at := self.series.get(kind)) is None:
-                continue
-            if kind in codes.RECOVERY_SERIES:
-                series[kind] = {"recoveries": self.results.recovery[at].tolist()}
-            else:
-                series[kind] = {
-                    "pairs": np.column_stack([self.results.parent[at], self.results.result[at]]).tolist()
-                }
-        return series
-
-    def usual_units(self) -> str:
-        """Return the units of most of this field's own results, or failing those, of all that serve it."""
-        kinds = [kind for kind in self.series if kind in codes.OF_OWN_MATRIX] or list(self.series)
-        written = self.results.units
-        found = Counter(
-            written.texts[code] for kind in kinds for code in written.codes[self.series[kind]].tolist()
-        )
-        return next((text for text, _ in found.most_common() if text), "")
 
 
 class ResultIndex:

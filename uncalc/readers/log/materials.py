@@ -34,7 +34,7 @@ _HEADINGS = {
     "low": "low, lower limit",
     "high": "high, upper limit",
     "aliases": "sample names, aliases",
-    "": "note, notes, comment, comments, supplier",
+    "": "note, notes, comment, comments, remark, remarks, description, supplier, certificate",
 }
 _COLUMN_OF = {squeezed(text): name for name, texts in _HEADINGS.items() for text in texts.split(", ")}
 _FIGURES = ("value", "standard", "low", "high")

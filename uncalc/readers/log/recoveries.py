@@ -7,6 +7,7 @@ import numpy as np
 from uncalc.quantities import units
 from uncalc.readers.log import codes, reasons
 from uncalc.readers.log.arrays import among, each_combination
+from uncalc.readers.log.matrices import NATURAL_MATERIALS
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Flags, Floats
 
@@ -72,4 +73,7 @@ def is_undetected(results: Results) -> Flags:
     no_figures = np.isnan(results.result) | (among(results.units, units.RECOVERY) & (results.result == 0))
     # An amount of 0 says that this analyte was not spiked.
     spiked = among(results.kind, *codes.KNOWN_CONTENT) & (results.reference != 0)
+    # Nor need a material hold an analyte for which it has no value.
+    of_material = among(results.kind, *NATURAL_MATERIALS) | (results.material_id != 0)
+    spiked &= ~(of_material & np.isnan(results.reference) & np.isnan(results.recovery))
     return np.asarray(spiked & (nothing_found | (no_figures & (results.recovery == 0))))

@@ -100,6 +100,6 @@ def after_merge(user: User, results: QuerySet[QCResult] | None = None) -> int:
     replaced: effects.Heirs = dict(heirs)
     storage.carry_exclusions(replaced)
     effects.follow_replacements(
-        user, replaced, "Names were merged, and a result had been imported under both"
+        user, replaced, "Names were merged, and a result had been imported under both", heirs
     )
     return len(heirs)

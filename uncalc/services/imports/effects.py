@@ -30,14 +30,17 @@ def groups_of(pks: Collection[int], known: dict[str, NameRegister]) -> set[Resul
     }
 
 
-def follow_replacements(user: User, heirs: Heirs, reason: str) -> None:
+def follow_replacements(user: User, heirs: Heirs, reason: str, equal: Collection[int] = ()) -> None:
     known = load_registers()
     removed, added = groups_of(heirs, known), groups_of([pk for pk in heirs.values() if pk], known)
-    follow(user, FieldChanges(known, added, removed), heirs, reason)
+    follow(user, FieldChanges(known, added, removed), heirs, reason, equal)
 
 
-def follow(user: User, fields: FieldChanges, heirs: Heirs, reason: str) -> None:
-    """Carry a change that has been written into all that rests on it. The caller holds the log's lock."""
+def follow(user: User, fields: FieldChanges, heirs: Heirs, reason: str, equal: Collection[int] = ()) -> None:
+    """Carry a change that has been written into all that rests on it. The caller holds the log's lock.
+
+    A result that is its own heir has gained or lost a conflict. Those in `equal` have their heirs' figures.
+    """
     if not fields.touched:
         return
     analytes: list[int] | None = sorted(
@@ -47,21 +50,22 @@ def follow(user: User, fields: FieldChanges, heirs: Heirs, reason: str) -> None:
     if any(group.surrogate for group in fields.touched):
         analytes = None
     if heirs:
-        _follow_in_drafts(user, heirs, reason)
+        sync.follow_corrections(user, heirs, reason)
+        _drop_points(user, {old: new for old, new in heirs.items() if old != new}, reason, equal)
     fields.apply(user, reason)
     summaries.after_change({fields.known["technology"].find(g.technology) or 0 for g in fields.touched})
     follow_ups.schedule(watch.after_change, analytes)
 
 
-def _follow_in_drafts(user: User, heirs: Heirs, reason: str) -> None:
-    """Point drafts at the equal copies of results that go, and drop their other points."""
+def _drop_points(user: User, heirs: Heirs, reason: str, equal: Collection[int]) -> None:
+    """Take out of drafts the results that have gone and that nothing replaced. An empty draft is withdrawn."""
 
     def change(point: Point) -> Point | None:
         if not point.origin or point.origin.result not in heirs:
             return point
-        heir = QCResult.objects.filter(pk=heirs[point.origin.result] or 0, version=0).first()
-        if not heir:
+        if point.origin.result not in equal:
             return None
+        heir = QCResult.objects.get(pk=heirs[point.origin.result] or 0)
         origin = point.origin.model_copy(update={"result": heir.pk, "place": heir.place})
         return point.model_copy(update={"origin": origin})
 

@@ -245,6 +245,10 @@ class _Plan:
             history.record(
                 user, effects.CORRECTED, source, changes, reason=f"{len(replaced):,} replaced or withdrawn"
             )
+        in_conflict = [
+            each.old_pk for each in self.outcome.changes if each.state == ResultCorrection.State.OPEN
+        ]
+        heirs = {pk: pk for pk in in_conflict if pk} | heirs
         effects.follow(user, fields, heirs, str(source))
 
 

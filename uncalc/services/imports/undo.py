@@ -22,6 +22,7 @@ from uncalc.services.permissions import require
 from uncalc.services.progress import Progress, no_progress
 
 _MAX_NAMED = 10
+_SAME = ("analyte", "matrix", "technology", "kind", "result", "reference", "parent", "recovery", "units")
 
 
 def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> None:
@@ -55,6 +56,7 @@ def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> 
             results
         )
         restored = _restore_withdrawn(source) + _release_held_back(source, results)
+        equal = _with_equal_heirs(heirs)
         _forget_corrections(source, results)
         _delete(source)
         source.state = Import.State.UNDONE
@@ -62,7 +64,7 @@ def undo(user: User, pk: int, reason: str, progress: Progress = no_progress) -> 
         progress(0.4, "Taking its results out of drafts")
         added = effects.groups_of([*filter(None, heirs.values()), *restored], known)
         fields = field_changes.FieldChanges(known, added, removed)
-        effects.follow(user, fields, dict.fromkeys(going) | heirs, f"{source} was undone: {reason}")
+        effects.follow(user, fields, dict.fromkeys(going) | heirs, f"{source} was undone: {reason}", equal)
         history.record(user, Action("import.undone", "Undid an import"), source, reason=reason)
 
 
@@ -108,6 +110,15 @@ def _promote_spares(results: QuerySet[QCResult]) -> effects.Heirs:
         old.update(repeated=True)
         QCResult.objects.filter(pk__in=[chosen[key][0] for key in keys]).update(repeated=False)
     return heirs
+
+
+def _with_equal_heirs(heirs: effects.Heirs) -> set[int]:
+    equal = set()
+    for pairs in bulk.batches((pair for pair in heirs.items() if pair[1]), bulk.MAX_PARAMETERS // 2):
+        rows = QCResult.objects.filter(pk__in=[pk for pair in pairs for pk in pair]).values_list("pk", *_SAME)
+        figures: dict[int | None, object] = {row[0]: row[1:] for row in rows}
+        equal |= {old for old, new in pairs if figures[old] == figures[new]}
+    return equal
 
 
 def _count_again(spares: QuerySet[QCResult]) -> list[int]:
