@@ -118,12 +118,8 @@ def test_reading_again_with_another_mapping_keeps_a_correction_by_hand(analyst):
 
 def test_an_old_result_with_no_time_is_still_known_by_its_laboratory_id(analyst):
     def delivery(name):
-        return [
-            (
-                "a.csv",
-                f"Analyte,QC type,Date,Sample ID,Lab ID,Result,True\nCu,LCS,2025-01-20,{name},Q7,9,10".encode(),
-            )
-        ]
+        lines = ["Analyte,QC type,Date,Sample ID,Lab ID,Result,True", f"Cu,LCS,2025-01-20,{name},Q7,9,10"]
+        return [("a.csv", "\n".join(lines).encode())]
 
     importing.import_files(analyst, delivery("LCS for K101"))
     QCResult.objects.update(lab_id="", column=-1)

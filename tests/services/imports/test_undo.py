@@ -42,7 +42,7 @@ def test_rows_that_a_later_import_repeated_stay_as_its_own(analyst):
         "MIS": len(SPIKES) - 1
     }
     series = entry_of(draft).series
-    assert series["LCS"].points == []
+    assert "LCS" not in series
     assert [QCResult.objects.get(pk=p.origin.result).place for p in series["MIS"].points] == [
         f"second.csv, row {n}" for n in range(2, 11)
     ]

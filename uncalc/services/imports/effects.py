@@ -58,7 +58,7 @@ def follow(user: User, fields: FieldChanges, heirs: Heirs, reason: str, equal: C
 
 
 def _drop_points(user: User, heirs: Heirs, reason: str, equal: Collection[int]) -> None:
-    """Take out of drafts the results that have gone and that nothing replaced. An empty draft is withdrawn."""
+    """Take out of drafts the results that have gone with no successor. An empty draft is withdrawn."""
 
     def change(point: Point) -> Point | None:
         if not point.origin or point.origin.result not in heirs:
