@@ -67,4 +67,8 @@ def _scatters(evaluation: Counts) -> list[Scatter]:
     ]
 
 
-PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context)
+def _client_remark(evaluation: object) -> str:
+    return "It covers the scatter of repeated counts in the laboratory, and leaves out sampling and bias."
+
+
+PRESENTATION = Presentation(_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)

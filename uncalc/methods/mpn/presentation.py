@@ -56,4 +56,8 @@ def _figures(evaluation: Mpn) -> list[Figure]:
     return [Figure("Improbable patterns", patterns.share if patterns else None)]
 
 
-PRESENTATION = Presentation(_headline, _figures, charts=_charts, context=_context)
+def _client_remark(evaluation: object) -> str:
+    return "It covers the chance distribution of organisms among the tubes, and nothing else."
+
+
+PRESENTATION = Presentation(_headline, _figures, charts=_charts, context=_context, client_remark=_client_remark)

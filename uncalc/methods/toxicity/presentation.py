@@ -50,4 +50,8 @@ def _scatters(evaluation: Toxicity) -> list[Scatter]:
     return [Scatter(label, n, output.biological_response, None, output.terms[0].degrees_of_freedom)]
 
 
-PRESENTATION = Presentation(phrases.expanded_headline, _figures, _scatters, _charts, _context)
+def _client_remark(evaluation: object) -> str:
+    return "It covers the scatter of the organisms' response, and leaves out sampling and transport."
+
+
+PRESENTATION = Presentation(phrases.expanded_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)
