@@ -152,16 +152,19 @@ def not_a_ratio_scale(scale: str | None) -> Notice:
 def about_result(output: Output, value: float, dilution: float = 1) -> Iterator[Notice]:
     """Yield what is to be said of a result, in the estimate's units, that includes this dilution."""
     level = without_residue(value / dilution)
+    outside = is_outside(output, level)
+    if not (outside or (level and level < (caution_level(output) or -math.inf))):
+        return
     subject = f"The result, {_shown(value, output.units, 6)},"
     if dilution != 1:
         subject += f" was measured at {_shown(level, output.units, 6)} after dilution, which"
-    if is_outside(output, level):
+    if outside:
         yield warning(
             "outside_range",
             f"{subject} is outside the range of this estimate ({range_text(output).partition(', with')[0]}). "
             "Its uncertainty is not known there.",
         )
-    elif level and level < (caution_level(output) or -math.inf):
+    else:
         yield warning(
             "far_below_data",
             f"{subject} is under a tenth of the lowest level in the QC data ({levels_text(output)}). "

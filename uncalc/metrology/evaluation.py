@@ -151,7 +151,9 @@ def apply(
             applied = reporting.intervals_at(method, evaluation.input, own, level)
             applied = reporting.scaled_back(applied, scale, units)
         if applied.local is not None:
-            own, output = (one.model_copy(update=dict(applied.local)) for one in (own, output))
+            local = vars(applied.local)
+            if any(getattr(output, key) != figure for key, figure in local.items()):
+                own, output = (one.model_copy(update=local) for one in (own, output))
         notices += applicability.about_scale(output, analyte or given.analyte)
         notices += applicability.about_result(own, applied.result.value / per_unit, dilution)
         if sample.limit is not None and applied.reported.result is not None:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
 
 _EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
 _PLAIN_FROM, _PLAIN_TO = Decimal("1e-6"), Decimal("1e9")
 
 
+@lru_cache(maxsize=256)
 def _decimal(value: float) -> Decimal:
     # Fifteen digits drop the binary residue, so that 0.1 * 1.15 is the half it stands for.
     return Decimal(f"{value:.15g}")
@@ -18,6 +20,7 @@ def _rounded(value: float, place: int) -> Decimal:
     return rounded.copy_abs() if rounded.is_zero() else rounded
 
 
+@lru_cache(maxsize=256)
 def last_place(value: float, digits: int = 2) -> int:
     """Return the power of ten of the last of `digits` significant digits, after any carry: 9.96 gives 0."""
     place = _decimal(value).adjusted() - digits + 1

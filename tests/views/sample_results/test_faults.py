@@ -220,8 +220,11 @@ def test_every_row_carries_its_estimates_warnings_and_failed_back_test(client, i
     table = f"{COPPER}\nZinc,Water,1,mg/L\nZinc,Water,2,mg/L\n"
     for remarks in column(applied_rows(client, table), "Remarks"):
         assert "held for only 0 of the 9" in remarks
-        assert "20" in remarks.partition("own period.")[2]
-    assert "2 of the figures come from estimates with warnings" in post_table(client, table, "").text
+        assert "only 9 results, where the SOP asks for 20" in remarks
+    assert (
+        "2 of the figures come from estimates with warnings, which are serious for 2"
+        in post_table(client, table, "").text
+    )
 
 
 def test_a_retired_field_keeps_its_overdue_remark(client, analyst, qa_manager):

@@ -51,7 +51,12 @@ def text_of(response):
 
 def cells_of(response):
     book = CalamineWorkbook.from_filelike(io.BytesIO(response.content))
-    return [cell for name in book.sheet_names for line in book.get_sheet_by_name(name).to_python() for cell in line]
+    return [
+        cell
+        for name in book.sheet_names
+        for line in book.get_sheet_by_name(name).to_python()
+        for cell in line
+    ]
 
 
 @pytest.mark.parametrize(("method", "report"), FIGURES)
@@ -65,7 +70,14 @@ def test_one_figure_everywhere(client, reader, analyst, qa_manager, method, repo
     interval = f"{'100' if figure >= 10 else '100.0'} ± {arm} mg/L"
     client.force_login(qa_manager)
 
-    for address in ("/", f"{at}/", f"{at}/review/", "/review/annual/", f"/fields/{estimate.field_id}/", "/statement/"):
+    for address in (
+        "/",
+        f"{at}/",
+        f"{at}/review/",
+        "/review/annual/",
+        f"/fields/{estimate.field_id}/",
+        "/statement/",
+    ):
         assert shown in text_of(client.get(address)), address
     assert interval in text_of(client.get(f"{at}/result/", {"result": 100})).partition("Report this")[2][:80]
     first_page = pdf_text(client.get(f"{at}/report.pdf").content).partition("Page 1 of")[0]
@@ -82,7 +94,10 @@ def test_one_figure_everywhere(client, reader, analyst, qa_manager, method, repo
     assert applied["Result with uncertainty"] == interval
     sample = {"analyte": "Copper", "matrix": "Water", "result": 100, "units": "mg/L"}
     [answer] = reader.send("apply", {"results": [sample]}).json()["results"]
-    assert (answer["result"]["expanded"], answer["figure"]) == (pytest.approx(figure, rel=1e-5), report or method)
+    assert (answer["result"]["expanded"], answer["figure"]) == (
+        pytest.approx(figure, rel=1e-5),
+        report or method,
+    )
     stored = reader.read(f"estimates/{estimate.pk}").json()
     assert stored["output"]["reported"]["expanded"] == pytest.approx(figure)
     assert shown in reader.read("scope").text

@@ -60,4 +60,6 @@ def _client_remark(evaluation: object) -> str:
     return "It covers the chance distribution of organisms among the tubes, and nothing else."
 
 
-PRESENTATION = Presentation(_headline, _figures, charts=_charts, context=_context, client_remark=_client_remark)
+PRESENTATION = Presentation(
+    _headline, _figures, charts=_charts, context=_context, client_remark=_client_remark
+)

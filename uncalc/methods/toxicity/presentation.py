@@ -54,4 +54,6 @@ def _client_remark(evaluation: object) -> str:
     return "It covers the scatter of the organisms' response, and leaves out sampling and transport."
 
 
-PRESENTATION = Presentation(phrases.expanded_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark)
+PRESENTATION = Presentation(
+    phrases.expanded_headline, _figures, _scatters, _charts, _context, client_remark=_client_remark
+)

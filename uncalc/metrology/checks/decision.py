@@ -10,7 +10,6 @@ from scipy.special import ndtr, stdtr
 
 from uncalc.errors import InputError
 from uncalc.metrology.documents import Decision, DecisionOutcome, Interval, Limit, Notice, Output, warning
-from uncalc.metrology.intervals import absolute_interval, scaled
 from uncalc.metrology.registry import DecisionModel
 from uncalc.metrology.rounding import at_place, fixed, last_place, percent, plain, significant, with_units
 from uncalc.metrology.statistics import normal_quantile, whole_degrees
@@ -164,10 +163,14 @@ def _corrected(result: Interval, output: Output) -> Interval | None:
     """Return the interval with the known bias taken out, or None where none is known."""
     if not output.bias:
         return None
-    if output.basis == "absolute":
-        return absolute_interval(result.value - output.bias, result.expanded or 0, None)
-    recovery = 1 + output.bias / 100
-    return scaled(result, 1 / recovery, None) if recovery > 0 else None
+    shift, recovery = (output.bias, 1) if output.basis == "absolute" else (0, 1 + output.bias / 100)
+    if recovery <= 0:
+        return None
+    value, low, high = ((figure - shift) / recovery for figure in _span(result))
+    expanded = result.expanded and result.expanded / recovery
+    return Interval(
+        value=value, expanded=expanded, low=low, high=None if result.high is None else high, text=""
+    )
 
 
 def _probability_outside(limit: Limit, result: Interval, output: Output) -> float | None:

@@ -21,6 +21,7 @@ from uncalc.readers.samples.columns import LABELS, find_columns, limit_named
 from uncalc.readers.samples.sample import Sample, Stated
 from uncalc.readers.table import Column, Flags, quoted
 
+IS_QC = "It is a QC result."
 _RULES = {
     "": "",
     "simple": "simple",
@@ -159,7 +160,7 @@ class SampleBlock:
             lambda code: codes.kind_of(code) in (*codes.KNOWN_CONTENT, "blank")
         )
         is_qc |= self.units.each(lambda text: units.spelling(text) == units.RECOVERY)
-        self._stop(is_qc | kinds.surrogates(source, self.analyte), "It is a QC result.")
+        self._stop(is_qc | kinds.surrogates(source, self.analyte), IS_QC)
         withheld = source.column("reportable").each(lambda text: squeezed(text) in codes.NO)
         self._stop(withheld, "It is marked as not reportable.")
         unclear = ~(self._non_detect | detected.each(_YES.__contains__))

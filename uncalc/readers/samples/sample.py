@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from uncalc.metrology.documents import Limit, Rule
@@ -94,6 +95,7 @@ def parse_limit(name: str, stated: Stated) -> tuple[Quantity, bool]:
     return quantity, exclusive
 
 
+@lru_cache(maxsize=4096)
 def read_limit(
     name: str, stated: Stated | float | None, units: str, in_water: bool
 ) -> tuple[float | None, bool]:

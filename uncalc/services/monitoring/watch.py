@@ -25,13 +25,22 @@ from uncalc.services.monitoring.back_tests import later_back_tests, statistics_o
 from uncalc.services.monitoring.later_results import KINDS, LaterResults, ResultStates, later_results
 from uncalc.services.qc_results.result_set import QCResultSet
 
+# A change that bears on more estimates than this leaves them to the worker.
+MAX_REFRESHED_AT_ONCE = 200
 _FIELDS_AT_ONCE = 400
 _FOUND = ("data_end", "tested", "evidence", "mark", "statement", "failed_back_test", "changed_data")
 
 
 def after_change(analytes: Collection[int] | None = None) -> None:
-    """Refresh once the transaction commits. If that fails or is cut short, the worker does it again."""
-    follow_ups.schedule(refresh, None if analytes is None else sorted(map(int, analytes)))
+    """Refresh once the transaction commits, or have the worker do it if a person would be kept waiting.
+
+    If that fails or is cut short, the worker does it again.
+    """
+    wanted = None if analytes is None else sorted(map(int, analytes))
+    in_force = Estimate.objects.in_force(None)
+    if wanted is not None and len(wanted) <= MAX_REFRESHED_AT_ONCE:
+        in_force = in_force.filter(field__analyte__in=wanted)
+    follow_ups.schedule(refresh, wanted, in_worker=in_force.count() > MAX_REFRESHED_AT_ONCE)
 
 
 def refresh(analytes: Collection[int] | None = None) -> None:

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from uncalc.metrology.documents import Notice, warning
-from uncalc.metrology.evaluation import estimate_warnings
+from uncalc.metrology.documents import warning
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, Kind
 from uncalc.models.log import SavedMapping
@@ -16,7 +15,7 @@ from uncalc.readers.layouts.analytes import element_name
 from uncalc.readers.samples import Sample as Sample
 from uncalc.services.catalogue import registers
 from uncalc.services.estimates import records
-from uncalc.services.monitoring.doubts import doubts_about, failed_at_approval
+from uncalc.services.monitoring.doubts import doubts_about, doubts_at_approval
 from uncalc.services.permissions import require
 from uncalc.services.sample_results.outcomes import AppliedSample, EstimateInForce, apply_estimate, read
 from uncalc.services.scope.annual_review import AnnualReview
@@ -94,16 +93,9 @@ class Applier:
     def _open(self, estimate: Estimate) -> EstimateInForce:
         evaluation = records.evaluation_of(estimate)
         is_timely = estimate.kind == Kind.ANALYTICAL and estimate.field_id in self._beyond_doubt
-        warnings: list[Notice] = [
-            *self._doubts[estimate.pk],
-            *failed_at_approval(estimate, evaluation),
-            *(
-                warning("review_due", text)
-                for text in ([] if is_timely else self._review.review_doubts(estimate))
-            ),
-            *estimate_warnings(evaluation),
-        ]
-        return EstimateInForce(estimate, evaluation, warnings)
+        due = [] if is_timely else self._review.review_doubts(estimate)
+        since = [*self._doubts[estimate.pk], *(warning("review_due", text) for text in due)]
+        return EstimateInForce(estimate, evaluation, since, doubts_at_approval(estimate, evaluation))
 
     def _apply(self, sample: Sample) -> AppliedSample:
         reading = read(sample, bool(_WATER.match(sample.matrix.strip())))

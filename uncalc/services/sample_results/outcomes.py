@@ -1,5 +1,6 @@
 """What one estimate gives one sample's result."""
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -15,6 +16,7 @@ from uncalc.models.estimates import Estimate
 from uncalc.quantities import Quantity, QuantityError
 from uncalc.quantities import units as unit_rules
 from uncalc.readers.samples import Sample
+from uncalc.reports.flags import Flag, by_level, flags_of
 
 SampleStatus = Literal[
     "applied", "non_detect", "below_quantitation_limit", "no_estimate", "wrong_units", "not_applied"
@@ -28,6 +30,7 @@ STATUSES: dict[SampleStatus, str] = {
     "not_applied": "Not applied",
 }
 OUTSIDE_RANGE = "Outside the estimate's range"
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 # With one of these notices, a result gets no figure.
 _REFUSING = ("outside_range", "not_a_ratio_scale", "no_scatter", "zero_result")
 
@@ -38,7 +41,23 @@ class EstimateInForce:
 
     estimate: Estimate
     evaluation: Evaluation[Any, Any]
-    warnings: list[Notice]
+    since_approval: list[Notice]
+    at_approval: list[Notice]
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        return [*self.since_approval, *self.at_approval]
+
+    @cached_property
+    def flags(self) -> list[Flag]:
+        """The warnings with their names, the serious ones first."""
+        return by_level(flags_of(self.warnings))
+
+    @cached_property
+    def remark(self) -> str:
+        """The warnings as they stand on every row. Of those in its report, the first sentence will do."""
+        in_short = (_SENTENCE_END.split(notice.message)[0] for notice in self.at_approval)
+        return " ".join([*(notice.message for notice in self.since_approval), *in_short])
 
     @cached_property
     def without_units(self) -> Evaluation[Any, Any] | None:
@@ -102,7 +121,8 @@ class AppliedSample:
 
     @property
     def remark(self) -> str:
-        return " ".join([*self.remarks, *(notice.message for notice in self.warnings)])
+        of_estimate = self.in_force.remark if self.in_force and self.applied else ""
+        return " ".join([*self.remarks, of_estimate]).strip()
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from uncalc.metrology.checks.decision import OUTCOMES, probability_text
 from uncalc.models.accounts import Permission
 from uncalc.models.estimates import Kind
 from uncalc.names import PARTS
+from uncalc.readers.samples.blocks import IS_QC
 from uncalc.reports import tabular
 from uncalc.services.estimates import records
 from uncalc.services.sample_results.outcomes import OUTSIDE_RANGE, STATUSES, AppliedSample
@@ -22,6 +23,8 @@ from uncalc.views.access import Request, allow
 from uncalc.views.downloads import download, file_name
 
 ROWS_SHOWN = 100
+NAMES_SHOWN = 30
+QC = "QC results, not samples"
 ROWS_COUNTED = 10_000
 WORKBOOK_ROWS = 1_048_575
 
@@ -63,16 +66,23 @@ def _file(applied: AppliedTable, stem: str, kind: str | None) -> HttpResponse:
 
 def _shown(applied: AppliedTable) -> dict[str, Any]:
     outcomes = [applied.outcome(at) for at in range(min(len(applied.table), ROWS_COUNTED))]
-    statuses = Counter(outcome.label for outcome in outcomes)
+    statuses = Counter(QC if outcome.remarks == (IS_QC,) else outcome.label for outcome in outcomes)
+    lacking = Counter(
+        applied.sample(at)[:3] for at, each in enumerate(outcomes) if each.status == "no_estimate"
+    )
+    flags = [outcome.in_force.flags for outcome in outcomes if outcome.in_force and outcome.warnings]
     decisions: Counter[str] = Counter(outcome.decision.outcome for outcome in outcomes if outcome.decision)
     return {
         "applied": applied,
         "lines": [_line(applied, at, outcome) for at, outcome in enumerate(outcomes[:ROWS_SHOWN])],
         "counts": [
-            (label, statuses[label]) for label in (*STATUSES.values(), OUTSIDE_RANGE) if statuses[label]
+            (label, statuses[label]) for label in (*STATUSES.values(), OUTSIDE_RANGE, QC) if statuses[label]
         ],
         "decisions": [(key, label, decisions[key]) for key, label in OUTCOMES.items() if decisions[key]],
-        "in_doubt": sum(bool(outcome.warnings) for outcome in outcomes),
+        "in_doubt": len(flags),
+        "serious": sum(each[0].level == "serious" for each in flags),
+        "lacking": [(", ".join(filter(None, names)), n) for names, n in lacking.most_common(NAMES_SHOWN)],
+        "more_lacking": max(len(lacking) - NAMES_SHOWN, 0),
         "estimates": _estimates(outcomes),
         "unread": applied.table.columns_not_read,
         "counted": len(outcomes),
@@ -95,11 +105,14 @@ def _line(applied: AppliedTable, at: int, outcome: AppliedSample) -> dict[str, A
 
 
 def _estimates(outcomes: list[AppliedSample]) -> list[dict[str, Any]]:
-    """Return each estimate that gave a figure, those with warnings first."""
+    """Return each estimate that gave a figure, those with serious warnings first."""
     given = [each for outcome in outcomes for each in (outcome, outcome.sampling) if each and each.applied]
     used = {each.in_force.estimate.pk: each.in_force for each in given if each.in_force}
     rows = Counter(each.in_force.estimate.pk for each in given if each.in_force)
     return [
         {"in_force": each, "rows": rows[pk], "range": range_text(each.evaluation.output)}
-        for pk, each in sorted(used.items(), key=lambda item: (not item[1].warnings, -rows[item[0]]))
+        for pk, each in sorted(
+            used.items(),
+            key=lambda item: (not any(f.level == "serious" for f in item[1].flags), -rows[item[0]]),
+        )
     ]
