@@ -10,7 +10,6 @@ from tests.reviewing import approve
 from uncalc.models.estimates import Estimate
 from uncalc.models.fields import FieldOfTesting
 from uncalc.services.drafts_from_log import drafting
-from uncalc.services.estimates import drafts
 from uncalc.services.imports import importing
 from uncalc.services.qc_results.result_set import EVERYTHING
 from uncalc.services.review import workflow
@@ -24,9 +23,8 @@ def import_file(user, path):
 
 def approved_from_log(analyst, qa_manager, analyte, method, *, report="", real_pdf=False):
     field = FieldOfTesting.objects.get(analyte__name=analyte, matrix__name="Water")
-    estimate = Estimate.objects.get(pk=drafting.draft_field(analyst, field, EVERYTHING, method).estimate)
-    if report:
-        estimate = drafts.change_settings(analyst, estimate.pk, estimate.version, {"report": report})
+    outcome = drafting.draft_field(analyst, field, EVERYTHING, method, report=report, whole_log=True)
+    estimate = Estimate.objects.get(pk=outcome.estimate)
     return approve(qa_manager, workflow.submit(analyst, estimate.pk, estimate.version), real_pdf=real_pdf)
 
 

@@ -77,3 +77,10 @@ def test_errors_name_their_place(keys, place):
 )
 def test_any_data_give_sound_figures_or_a_named_error(tests, keys):
     qc.assert_sound_or_refused({"method": "toxicity", "tests": tests, **keys})
+
+
+def test_two_outliers_that_hide_each_other_are_found():
+    series = [99, 100, 101, 100, 99.5, 100.5, 100, 101, 99, 100, 130, 130.5]
+    output = evaluate({"method": "toxicity", "reference_toxicant": series}).output
+    assert (output.outliers, output.masked_outliers) == ([], [10, 11])
+    assert "outliers" in [notice.code for notice in output.warnings]

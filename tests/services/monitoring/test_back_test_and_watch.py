@@ -13,7 +13,7 @@ from tests.reviewing import approve, approved
 from uncalc.models.changes import Watch
 from uncalc.models.log import QCResult
 from uncalc.services.demo.clock import days_ago
-from uncalc.services.drafts_from_log import drafting
+from uncalc.services.drafts_from_log import drafting, report_choice
 from uncalc.services.drafts_from_log.method_comparison import compare_methods
 from uncalc.services.estimates.detail import get_detail
 from uncalc.services.monitoring import watch
@@ -29,7 +29,9 @@ SHIFTED = [recovery - 25 for recovery in RECOVERIES]
 
 
 def drafted(analyst, method="nested"):
-    return get_detail(analyst, drafting.draft_field(analyst, field(), EVERYTHING, method).estimate).estimate
+    return get_detail(
+        analyst, drafting.draft_field(analyst, field(), EVERYTHING, method, report="sop").estimate
+    ).estimate
 
 
 def in_force(analyst, qa_manager, method="nested"):
@@ -156,6 +158,7 @@ def test_the_report_prints_the_back_test_and_says_when_there_is_none(client, ana
 def test_methods_side_by_side(analyst):
     blanks = [row("MB", day, value) for day, value in enumerate([0.01, -0.02, 0.02, 0, -0.01, 0.03, -0.03])]
     imported(analyst, controls() + spikes(RECOVERIES) + blanks)
+    report_choice.choose(analyst, "sop")
     curves = {curve.method: curve for curve in compare_methods(analyst, field(), EVERYTHING).curves}
     assert curves["nested"].ends == pytest.approx([stats.t.ppf(0.975, 19) * statistics.stdev(RECOVERIES)] * 2)
     s0, theta = (

@@ -59,6 +59,8 @@ class ToxicityOutput(Output):
     """The reference toxicant's series stands here as one test."""
     outliers: list[int]
     """Positions in a lone series of results."""
+    masked_outliers: list[int] = []
+    """Those that only Rosner's test finds."""
     terms: list[ToxicityTerm]
 
 
@@ -83,6 +85,7 @@ def estimate(given: ToxicityInput) -> ToxicityOutput:
         source=source,
         tests=tests,
         outliers=statistics.grubbs_outliers(groups[0], given.grubbs_risk) if len(groups) == 1 else [],
+        masked_outliers=statistics.masked_outliers(groups[0], given.grubbs_risk) if len(groups) == 1 else [],
         terms=terms,
     )
     output.notices = [*_about_data(given, output, degrees), *_about_outliers(given, output, groups[0])]
@@ -200,12 +203,12 @@ def _about_data(given: ToxicityInput, output: ToxicityOutput, degrees: int) -> I
 
 
 def _about_outliers(given: ToxicityInput, output: ToxicityOutput, series: list[float]) -> Iterator[Notice]:
-    if output.outliers:
-        rest = _pooled([_replicated(qc_series.without(series, output.outliers))])
+    if positions := sorted(output.outliers + output.masked_outliers):
+        rest = _pooled([_replicated(qc_series.without(series, positions))])
         standard, degrees = qc_series.combine([term for term in _weighed(given, *rest) if term.included])
         kept, dropped = output.expanded or 0, qc_series.coverage(given, degrees) * standard
         effect = f"the expanded uncertainty would be {percent(dropped)} %, not {percent(kept)} %"
-        flagged = [series[position] for position in output.outliers]
+        flagged = [series[position] for position in positions]
         yield qc_series.outlier_notice("Biological response", flagged, kept, dropped, effect)
 
 

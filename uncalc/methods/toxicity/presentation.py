@@ -29,7 +29,8 @@ def _charts(evaluation: Toxicity) -> dict[str, Chart]:
     third = max(term.standard for term in output.terms) / 3
     charts = {"terms": qc.bars("Standard uncertainties", "Standard uncertainty, %", rows, line=third)}
     if output.source == "reference_toxicant":
-        run = qc.RunChartSeries("Reference toxicant", given.reference_toxicant or [], output.outliers)
+        flagged = sorted(output.outliers + output.masked_outliers)
+        run = qc.RunChartSeries("Reference toxicant", given.reference_toxicant or [], flagged)
         return {**charts, "series": qc.runs([run], output.units)}
     return {**charts, "responses": responses(output)}
 
