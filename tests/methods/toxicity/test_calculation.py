@@ -8,6 +8,7 @@ from scipy import stats
 
 from tests.methods import qc_methods as qc
 from tests.methods.qc_methods import applied, levels, message, refused_at, run
+from uncalc.metrology.evaluation import evaluate
 
 # An RSD of exactly 30 %.
 SERIES = [7, 7, 7, 10, 13, 13, 13]

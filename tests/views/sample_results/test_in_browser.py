@@ -27,7 +27,6 @@ def test_pasted_cells_get_their_figures_and_verdicts(page, analyst, laboratory):
     expect(page.get_by_role("cell", name="12.00 ± 0.90 µg/L")).to_be_visible()
     expect(page.get_by_text("Fail: 1")).to_be_visible()
     assert_accessible(page)
-    page.screenshot(path="/tmp/apply_3.png", full_page=True)
 
 
 @needs_lab_files
