@@ -1,16 +1,14 @@
-"""Choosing a period of the log and how to draft from it, and correcting one of its results."""
+"""Choosing a period of the log, and correcting one of its results."""
 
 from typing import Any
 
 from django import forms
 
-from uncalc.metrology.registry import get_method
 from uncalc.metrology.rounding import plain
 from uncalc.models.fields import NAME_LENGTH
 from uncalc.models.log import QCResult
 from uncalc.readers.log import codes
 from uncalc.services.qc_results.result_set import Period
-from uncalc.worksheets.from_log.drafter import drafters
 
 LATEST = 20
 
@@ -41,16 +39,6 @@ class PeriodForm(forms.Form):
         return (
             Period(*map(self.cleaned_data.get, ("start", "end", "latest"))) if self.is_valid() else Period()
         )
-
-
-class DraftingForm(PeriodForm):
-    method = forms.ChoiceField(required=False)
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        methods = [(name, get_method(name).title) for name in drafters()]
-        usual = ("", f"That of the estimate in force, or else: {methods[0][1]}")
-        self.fields["method"] = forms.ChoiceField(label="Method", choices=[usual, *methods], required=False)
 
 
 class CorrectionForm(forms.Form):

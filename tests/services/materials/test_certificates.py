@@ -42,7 +42,7 @@ def test_a_certificates_values_are_read(text, name, expected):
     assert read(text) == {name: expected}
 
 
-@pytest.mark.parametrize("line", ["Copper 20.1 0.4", "Certified values", "Lead <0.5 mg/L", "Tin 5 mg/L 4"])
+@pytest.mark.parametrize("line", ["Copper 20.1 0.4", "Table 1", "Lead <0.5 mg/L", "Tin 5 mg/L 4"])
 def test_a_line_that_is_not_understood_is_handed_back(line):
     assert read_certificate(line, "2") == ([], [line], [])
 

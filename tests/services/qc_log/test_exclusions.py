@@ -3,19 +3,25 @@ import statistics
 import pytest
 from scipy.stats import t
 
+from tests.bench_support import found
 from tests.estimating import pdf_text
 from tests.qc_log_support import SPIKES, controls, field, imported, row, spikes
 from uncalc.errors import InputError
 from uncalc.models.estimates import Estimate
 from uncalc.models.history import HistoryEntry
 from uncalc.models.log import QCResult
-from uncalc.services.drafts_from_log import drafting
-from uncalc.services.estimates.detail import entry_of
+from uncalc.services.drafts_from_log import drafting, report_choice
+from uncalc.services.estimates.detail import entry_of, get_detail
 from uncalc.services.qc_log import exclusions
 from uncalc.services.review import workflow
 
 WITHOUT = t.ppf(0.975, 8) * statistics.stdev(SPIKES)
 WITH = t.ppf(0.975, 9) * statistics.stdev([*SPIKES, 160])
+
+
+@pytest.fixture(autouse=True)
+def sops_figure(analyst):
+    report_choice.choose(analyst, "sop")
 
 
 @pytest.fixture
@@ -75,3 +81,17 @@ def test_an_assessor_finds_no_result_that_only_a_draft_holds(client, analyst, as
     drafting.draft_field(analyst, field())
     client.force_login(assessor)
     assert client.get(f"/log/results/{wild.pk}/").status_code == 404
+
+
+def test_excluding_an_undetected_spike_lifts_its_alarm_and_the_drafts_warning(analyst):
+    def warned():
+        output = get_detail(analyst, pk).evaluation.output
+        return "non_detects" in [notice.code for notice in output.notices], len(found())
+
+    imported(analyst, [*spikes(), row("MS", 20, "ND", 1, "ND")])
+    pk = drafting.draft_field(analyst, field()).estimate
+    assert warned() == (True, 1)
+    exclusions.exclude(analyst, found()[0].pk, "It was never spiked")
+    assert warned() == (False, 0)
+    exclusions.restore(analyst, QCResult.objects.get(non_detect=True).pk, "It was")
+    assert warned() == (True, 1)

@@ -5,9 +5,11 @@ import pytest
 from tests.bench_support import STEADY, imported, material, series
 from tests.qc_log_support import controls, field, row
 from uncalc.errors import InputError
+from uncalc.models.estimates import Estimate
 from uncalc.models.history import HistoryEntry
 from uncalc.models.materials import Material
 from uncalc.services.conflicts import ConflictError
+from uncalc.services.drafts_from_log import drafting
 from uncalc.services.materials.changes import value_changes
 from uncalc.services.materials.values import ValueRow
 from uncalc.services.qc_log import materials
@@ -86,3 +88,12 @@ def test_an_import_asks_once_for_the_true_values_that_it_lacks(client, analyst):
 def test_numbered_codes_are_one_material_unless_their_levels_differ(analyst, second, names):
     rows = [row(code, n, result) for n in range(3) for code, result in (("CCV1", 2), ("CCV2", second))]
     assert [name for name, *_ in offered(imported(analyst, rows))] == names
+
+
+def test_a_draft_follows_its_materials_value(analyst):
+    stored = material(analyst, "LCS", ("Copper", "2", "mg/L"))
+    imported(analyst, [row("LCS", n, r / 50) for n, r in enumerate(STEADY)])
+    drafting.draft_field(analyst, field(("Copper", "Reagent water", "ICP")), report="sop")
+    assert Estimate.objects.get().bias == pytest.approx(0, abs=1e-9)
+    change(analyst, stored, ("Copper", "2.5", "mg/L"), reason="Misread")
+    assert Estimate.objects.get().bias == pytest.approx(-20)

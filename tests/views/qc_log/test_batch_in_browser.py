@@ -77,7 +77,7 @@ def test_a_batch_is_pasted_its_slip_is_flagged_and_corrected_and_the_draft_follo
     expect(page.get_by_text("The batch was saved: 50 results.")).to_be_visible()
     expect(page.get_by_role("heading", name="1 result out of control")).to_be_visible()
     assert_accessible(page)
-    draft = drafting.draft_field(analyst, field()).estimate
+    draft = drafting.draft_field(analyst, field(), report="sop").estimate
 
     page.get_by_role("link", name="Recovery 996.0 %").click()
     box(page, "Result").fill("1.046")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MAX_MARKED = 1_000
+_MAX_MARKED, _MAX_LABELLED = 1_000, 4
 _OUT: dict[str, Any] = {"marker": "s", "color": RED, "markersize": 5, "label": "Out of control"}
 _PATTERN: dict[str, Any] = {"marker": "D", "color": AMBER, "markersize": 3.5, "label": "In a pattern"}
 _OUTLIER: dict[str, Any] = {"marker": "o", "color": INK, "markersize": 10, "label": "Grubbs's outlier"}
@@ -177,16 +177,24 @@ def _draw_one(axes: Axes, points: ChartPoints, duplicates: bool) -> Floats:
     _draw_steps(axes, [points.low, points.high], "Acceptance limits", INK, "-.")
     unused: dict[str, Any] = {"marker": "x", "color": MUTED, "markersize": 5, "label": "Excluded or left out"}
     out = points.out_of_control
-    for style, marked in ((_OUT, out), (_PATTERN, points.in_pattern & ~out), (unused, ~used & ~out)):
+    for edge, marker in ((points.values > shown, "^"), (points.values < shown, "v")):
+        if (out & edge).any():
+            axes.plot(order[out & edge], shown[out & edge], marker, color=RED, label="Off the scale")
+    for style, marked in (
+        (_OUT, out & (shown == points.values)),
+        (_PATTERN, points.in_pattern & ~out),
+        (unused, ~used & ~out),
+    ):
         if (at := np.flatnonzero(marked)[-_MAX_MARKED:]).size:
             axes.plot(order[at], shown[at], linestyle="none", **style)
-    for at in np.flatnonzero(shown != points.values)[-10:].tolist():
+    off_scale = np.flatnonzero(shown != points.values).tolist()
+    for one in off_scale if len(off_scale) <= _MAX_LABELLED else ():
         axes.annotate(
-            f"{points.values[at]:.4g}",
-            (at + 1, shown[at]),
-            xytext=(-5 if at > count / 2 else 5, 0),
+            f"{points.values[one]:.4g}",
+            (one + 1, shown[one]),
+            xytext=(-5 if one > count / 2 else 5, 0),
             textcoords="offset points",
-            horizontalalignment="right" if at > count / 2 else "left",
+            horizontalalignment="right" if one > count / 2 else "left",
             verticalalignment="center",
             fontsize=7.5,
         )

@@ -16,6 +16,8 @@ from uncalc.readers.table import Column, Floats, Indices
 from uncalc.worksheets.from_log.drafter import kind_name
 
 Measure = Literal["recovery", "difference", "result"]
+Tests = tuple[Indices, Indices, Indices]
+"""The keys of each result's technology, analyte and matrix."""
 
 MAX_LEVEL_RATIO = 10
 KIND_ORDER = tuple(dict.fromkeys(("ICV", "ICS", "blank", "LCS", "MIS", *codes.QC)))
@@ -92,23 +94,31 @@ def measure_of(kind: str, has_true_value: bool) -> Measure:
     return "recovery" if kind != "blank" and (has_true_value or kind == "MIS") else "result"
 
 
-def divide(results: Results, tests: tuple[Indices, Indices, Indices]) -> Iterator[tuple[SeriesKey, Indices]]:
-    """Yield each series with its positions. `tests` has the results' technologies, analytes and matrices."""
-    has_true_value = np.isfinite(results.recovery) | (results.reference > 0)
-    for every in groups(group_numbers(*tests, results.kind), np.arange(len(results))):
-        technology, analyte, matrix = (int(column[every[0]]) for column in tests)
-        kind = results.kind[every[0]]
-        known, unknown = measure_of(kind, True), measure_of(kind, False)
-        marks = has_true_value[every] | (known == unknown)
-        for measure, of_measure in ((known, every[marks]), (unknown, every[~marks])):
-            whole = SeriesKey(technology, analyte, matrix, kind, measure)
-            for key, at in _by_material(results, whole, of_measure) if len(of_measure) else ():
-                if measure == "difference":
-                    yield key, at
-                elif measure == "result":
-                    yield from ((key._replace(units=u), part) for u, part in _by_units(results.units, at))
-                else:
-                    yield from _by_level(results, key, at)
+def divide(results: Results, tests: Tests) -> Iterator[tuple[SeriesKey, Indices]]:
+    """Yield each series, with the positions of its results."""
+    for alike in groups(group_numbers(*tests, results.kind), np.arange(len(results))):
+        yield from _divide_alike(results, tests, alike)
+
+
+def key_of(results: Results, tests: Tests, position: int) -> SeriesKey:
+    """Return the series that one result would make by itself."""
+    return next(_divide_alike(results, tests, np.array([position])))[0]
+
+
+def _divide_alike(results: Results, tests: Tests, every: Indices) -> Iterator[tuple[SeriesKey, Indices]]:
+    technology, analyte, matrix = (int(column[every[0]]) for column in tests)
+    kind = results.kind[every[0]]
+    known, unknown = measure_of(kind, True), measure_of(kind, False)
+    marks = np.isfinite(results.recovery[every]) | (results.reference[every] > 0) | (known == unknown)
+    for measure, of_measure in ((known, every[marks]), (unknown, every[~marks])):
+        whole = SeriesKey(technology, analyte, matrix, kind, measure)
+        for key, at in _by_material(results, whole, of_measure) if len(of_measure) else ():
+            if measure == "difference":
+                yield key, at
+            elif measure == "result":
+                yield from ((key._replace(units=u), part) for u, part in _by_units(results.units, at))
+            else:
+                yield from _by_level(results, key, at)
 
 
 def charted_values(results: Results, at: Indices, key: SeriesKey) -> Floats:
@@ -128,8 +138,7 @@ def charted_values(results: Results, at: Indices, key: SeriesKey) -> Floats:
 
 def factors(written: Column, at: Indices, wanted: str) -> Floats:
     """Return what converts each of these results to the units wanted, or NaN."""
-    present, inverse = np.unique(written.codes[at], return_inverse=True)
-    return np.array([units.factor(written.texts[code], wanted) for code in present.tolist()], float)[inverse]
+    return np.array([units.factor(text, wanted) for text in written.texts], float)[written.codes[at]]
 
 
 def _by_material(results: Results, key: SeriesKey, at: Indices) -> Iterator[tuple[SeriesKey, Indices]]:

@@ -126,6 +126,8 @@ def _by_pattern(cells: list[str]) -> ValueRow | None:
         match = re.fullmatch(_FIGURES, " ".join(filled[1:]))
         return match and ValueRow(analyte=filled[0], **_cells(match))
     match = _LINE.fullmatch("".join(filled))
+    if match and match["value"].isdigit() and not (match["units"] or match["uncertainty"]):
+        return None  # Such as "Table 1".
     # In "Copper 20.1 0.4", nothing says what the second number is.
     if not match or re.search(rf"\s\d+[.,]\d+$|\s\d.*\s({_UNITS}|[-–—]|to)(\s|$)|±", match["analyte"]):
         return None

@@ -15,7 +15,7 @@ from uncalc.readers.log import reasons
 from uncalc.readers.log.recoveries import has_figures
 from uncalc.readers.log.results import Results
 from uncalc.reasons import clean_reason
-from uncalc.services import history
+from uncalc.services import follow_ups, history
 from uncalc.services.bulk import log_transaction
 from uncalc.services.conflicts import ConflictError
 from uncalc.services.control import summaries
@@ -25,6 +25,7 @@ from uncalc.services.estimates import drafts
 from uncalc.services.estimates.detail import entry_of
 from uncalc.services.monitoring import watch
 from uncalc.services.permissions import require
+from uncalc.services.qc_log.effects import follow_change
 from uncalc.services.qc_results.result_set import row_of
 from uncalc.worksheets.entry import Point
 
@@ -72,7 +73,7 @@ def _set_excluded(user: User, pk: int, reason: str, *, use: bool) -> list[Estima
         history.record(user, RESTORED if use else EXCLUDED, result, [change], reason=reason)
         changed = _follow(user, result, before)
         summaries.after_change([result.technology_id])
-        watch.after_change(None if result.surrogate else [result.analyte_id])
+        follow_ups.schedule(watch.after_change, None if result.surrogate else [result.analyte_id])
     return changed
 
 
@@ -117,5 +118,4 @@ def choose_clean_matrices(user: User, matrix: Matrix, clean: Collection[Matrix])
                 matrix,
                 [("Run in", before, after)],
             )
-            summaries.after_change()
-            watch.after_change()
+            follow_change(user, None, None, f"The standards that serve {matrix} were chosen anew.")

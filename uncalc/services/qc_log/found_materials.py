@@ -17,7 +17,7 @@ from uncalc.models.log import Import, QCResult
 from uncalc.models.materials import Material
 from uncalc.names import name_key
 from uncalc.readers.log import codes
-from uncalc.readers.log.arrays import filled, group_numbers, groups
+from uncalc.readers.log.arrays import among, filled, group_numbers, groups
 from uncalc.readers.log.matrices import NATURAL_MATERIALS, is_clean, is_unstated
 from uncalc.readers.log.results import Results
 from uncalc.readers.log.rules import settled
@@ -25,7 +25,7 @@ from uncalc.readers.table import Column, Indices
 from uncalc.services.bulk import log_transaction
 from uncalc.services.control.series import factors
 from uncalc.services.materials.values import ValueRow
-from uncalc.services.qc_log.materials import MaterialDetails, add_material
+from uncalc.services.qc_log.materials import MaterialDetails, follow_materials, reach_of, store_new
 from uncalc.services.qc_results.loading import StoredResults, material_rows
 
 MAX_OFFERED = 60
@@ -73,7 +73,9 @@ def found_in(source: Import) -> list[FoundMaterial]:
     results = settled(results, material_rows())
     results = results.take(results.material_id == 0)
     names, by_code = _names(results)
-    technology = results.technology.replaced(~by_code, "")
+    # Only a reference material with a name of its own is likely to be the same thing in other test methods.
+    shared = among(results.kind, *NATURAL_MATERIALS) & ~by_code & ~names.each(codes.kind_of)
+    technology = results.technology.replaced(shared, "")
     numbers = group_numbers(names.map(name_key), results.lot.map(name_key), technology)
     found = []
     for at in groups(numbers, np.flatnonzero(filled(names))):
@@ -98,7 +100,7 @@ def add_found(user: User, chosen: Sequence[tuple[FoundMaterial, Mapping[str, str
         for found, values in chosen:
             rows = [ValueRow(a.name, values[a.name], a.units) for a in found.analytes if values.get(a.name)]
             try:
-                added.append(add_material(user, found.details, rows))
+                added.append(store_new(user, found.details, rows))
             except InputError as error:
                 places = (each.place.partition(", ")[2] for each in error.problems)
                 problems += [
@@ -107,6 +109,8 @@ def add_found(user: User, chosen: Sequence[tuple[FoundMaterial, Mapping[str, str
                 ]
         if problems:
             raise InputError(problems)
+        reach = {each for material in added for each in reach_of(material)}
+        follow_materials(user, reach, "QC materials were added.")
     return added
 
 

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404
 
 from uncalc.errors import InputError
 from uncalc.models.accounts import Permission, User
+from uncalc.models.fields import FieldOfTesting
 from uncalc.models.history import Action
 from uncalc.models.materials import KINDS, AssignedValue, AssignedValueChange, Material
 from uncalc.names import clean_text, name_key
@@ -17,14 +18,16 @@ from uncalc.services import history
 from uncalc.services.bulk import log_transaction
 from uncalc.services.catalogue.registers import NameRegister
 from uncalc.services.conflicts import ConflictError
-from uncalc.services.control import summaries
 from uncalc.services.materials.values import EVERY_ANALYTE, ValueRow, describe, read_values
-from uncalc.services.monitoring import watch
 from uncalc.services.permissions import require
+from uncalc.services.qc_log.effects import follow_change
 
 ADDED = Action("material.added", "Added a QC material")
 CHANGED = Action("material.changed", "Changed a QC material")
 REMOVED = Action("material.removed", "Removed a QC material")
+
+Reach = set[tuple[int | None, int | None]]
+"""Keys of technologies, each with an analyte's. None stands for any."""
 
 
 class MaterialDetails(NamedTuple):
@@ -39,13 +42,18 @@ class MaterialDetails(NamedTuple):
 
 
 def add_material(user: User, details: MaterialDetails, rows: Sequence[ValueRow] = ()) -> Material:
-    """Add a material, or a lot of one. An earlier lot with no last day ends before this starts."""
-    require(user, Permission.PREPARE)
     with log_transaction():
-        _write(material := Material(), details, rows)
-        history.record(user, ADDED, material, history.differences({}, _described(material)))
-        _end_earlier_lots(user, material)
-        _after_change({material.technology_id})
+        material = store_new(user, details, rows)
+        follow_materials(user, reach_of(material), f"The QC material {material} was added.")
+    return material
+
+
+def store_new(user: User, details: MaterialDetails, rows: Sequence[ValueRow]) -> Material:
+    """Add a material or a lot, and end any earlier lot. The caller then calls `follow_materials`."""
+    require(user, Permission.PREPARE)
+    _write(material := Material(), details, rows)
+    history.record(user, ADDED, material, history.differences({}, _described(material)))
+    _end_earlier_lots(user, material)
     return material
 
 
@@ -56,7 +64,7 @@ def change_material(
     require(user, Permission.PREPARE)
     with log_transaction():
         material = _at_version(pk, version)
-        before, assigned, technology = _described(material), _assigned(material), material.technology_id
+        before, assigned, reach = _described(material), _assigned(material), reach_of(material)
         _write(material, details, rows)
         if not (changes := history.differences(before, _described(material))):
             return material
@@ -78,7 +86,7 @@ def change_material(
         material.version += 1
         material.save(update_fields=["version"])
         history.record(user, CHANGED, material, changes, reason=clean_text(reason))
-        _after_change({technology, material.technology_id})
+        follow_materials(user, reach | reach_of(material), f"The QC material {material} was changed.")
     return material
 
 
@@ -88,11 +96,12 @@ def remove_material(user: User, pk: int, version: int, reason: str) -> None:
     with log_transaction():
         material = _at_version(pk, version)
         history.record(user, REMOVED, material, history.differences(_described(material), {}), reason=reason)
+        reach = reach_of(material)
         try:
             material.delete()
         except ProtectedError:
             raise InputError.at("", "Control limits were set for it. Give it a last day instead.") from None
-        _after_change({material.technology_id})
+        follow_materials(user, reach, f"The QC material {material} was removed: {reason}")
 
 
 def details_of(material: Material) -> MaterialDetails:
@@ -199,6 +208,21 @@ def _described(material: Material) -> dict[str, str]:
     }
 
 
-def _after_change(technologies: set[int | None]) -> None:
-    summaries.after_change(None if None in technologies else [pk for pk in technologies if pk])
-    watch.after_change()
+def reach_of(material: Material) -> Reach:
+    """Return the test method and the analytes whose results a material may bear on."""
+    analytes = {each for lot in (material, *other_lots(material)) for each in _assigned(lot) or [None]}
+    return {(material.technology_id, analyte) for analyte in analytes}
+
+
+def follow_materials(user: User, reach: Reach, reason: str) -> None:
+    technologies = {technology for technology, _ in reach if technology}
+    analytes = {analyte for _, analyte in reach if analyte}
+    whole = FieldOfTesting.objects.filter(
+        technology__in=[each for each, analyte in reach if each and not analyte]
+    )
+    follow_change(
+        user,
+        technologies if all(technology for technology, _ in reach) else None,
+        None if (None, None) in reach else analytes | set(whole.values_list("analyte", flat=True)),
+        reason,
+    )

@@ -19,11 +19,10 @@ from uncalc.reasons import clean_reason
 from uncalc.services import history
 from uncalc.services.bulk import log_transaction
 from uncalc.services.catalogue.registers import MODELS
-from uncalc.services.control import summaries
 from uncalc.services.imports import corrections
 from uncalc.services.materials.values import describe
-from uncalc.services.monitoring import watch
 from uncalc.services.permissions import require
+from uncalc.services.qc_log.effects import follow_change
 from uncalc.services.review import workflow
 
 MERGED = Action("field.names_merged", "Merged two names")
@@ -109,8 +108,8 @@ def merge(
         type(source)._default_manager.filter(pk=source.pk).delete()
         history.record(user, MERGED, f"{PART_NAMES[part].capitalize()}: {target}", changes, reason=reason)
         corrections.after_merge(user, QCResult.objects.filter(**{part: target}))
-        summaries.after_change()
-        watch.after_change()
+        analytes = set(FieldOfTesting.objects.filter(**{part: target}).values_list("analyte", flat=True))
+        follow_change(user, None, analytes, f"{source} was merged into {target}: {reason}")
     return plan
 
 

@@ -65,6 +65,7 @@ def field_log(request: Request, pk: int) -> HttpResponse:
         "field": field,
         "form": form,
         "tabs": [(kind, short_name(kind), kind_name(kind), count) for kind, count in counts.items()],
+        "options": proposer.options,
         "proposals": [(get_method(name), proposer.propose(field, name)) for name in drafters()],
         "estimates": overview.estimates_of([field])[field.pk],
         "standards": overview.standards_of(field),

@@ -32,9 +32,7 @@ def merge_names(request: Request) -> HttpResponse:
             context["plan"] = merging.plan_merge(part, source, target)
         if request.method == "POST":
             plan = merging.merge(request.user, part, source, target, staying, request.POST.get("reason", ""))
-            messages.success(
-                request, f"{plan.source} was merged into {plan.target}. Draft its estimates again."
-            )
+            messages.success(request, f"{plan.source} was merged into {plan.target}.")
             return redirect(f"{request.path}?part={part}")
     except InputError as error:
         context["errors"] = error.messages

@@ -80,7 +80,6 @@ def result(request: Request, pk: int) -> HttpResponse:
         context |= {
             "back": _chart_address(request, found, fields),
             "form": form,
-            "period": period,
             "effects": effects,
             "can_be_put_back": exclusions.can_be_put_back(found),
         }

@@ -30,7 +30,7 @@ export class Grid {
     const heading = ({ at, sample, part, label }) =>
       element("th", { scope: "col", class: part },
         part === "parent" ? label : element("button", { type: "button", title: "Change this QC sample", onclick: () => this.onEditSample(at) }, label),
-        element("small", {}, part === "parent" ? `for ${sample.code}` : [sample.material !== sample.code && sample.material, sample.matrix].filter(Boolean).join(" · ")));
+        element("small", {}, part === "parent" ? `for ${sample.code}` : [sample.material !== sample.code && sample.material, `in ${sample.matrix}`].filter(Boolean).join(" · ")));
     const box = (row, column, value, label, more = {}) =>
       element("input", { id: `cell_${row}_${column}`, value: value ?? "", autocomplete: "off", maxlength: 200, "aria-label": label, ...more });
     const line = (analyte, row) =>

@@ -20,7 +20,7 @@ from uncalc.services.bulk import log_transaction
 from uncalc.services.control import summaries
 from uncalc.services.control.charts import nearest
 from uncalc.services.control.limits import limits_text
-from uncalc.services.control.series import SeriesKey, charted_values, divide
+from uncalc.services.control.series import SeriesKey, charted_values, key_of
 from uncalc.services.control.summaries import SeriesSummary
 from uncalc.services.control.verdicts import apply_limits, figure_text, judge, value_text
 from uncalc.services.drafts_from_log.proposals import as_sentence
@@ -102,10 +102,11 @@ class _Bench:
         for summary in summaries.series_of(technology) if technology else ():
             self.series[summary.key[:5]].append(summary)
         self.stored = ControlLimits.objects.filter(technology=technology or 0).in_bulk()
-        self.tests = tuple(
+        technologies, analytes, matrices = (
             getattr(results, part).each(lambda name, part=part: reader.known[part].find(name) or 0, np.int64)
             for part in ("technology", "analyte", "matrix")
         )
+        self.tests = technologies, analytes, matrices
 
     def feedback(self, at: int, cell: TypedCell) -> CellFeedback:
         results = self.results
@@ -128,15 +129,9 @@ class _Bench:
 
     def _judge(self, at: int, answer: CellFeedback) -> str:
         """Give an answer its state and its text, and return what there is to say."""
-        one, only, reason = (
-            self.results.take(np.array([at])),
-            np.zeros(1, np.int64),
-            self.results.left_out[at],
-        )
-        technology, analyte, matrix = (column[[at]] for column in self.tests)
-        [(key, _)] = divide(one, (technology, analyte, matrix))
-        key, stored, provisional = self._joins(key)
-        values = charted_values(one, only, key)
+        results, only, reason = self.results, np.array([at]), self.results.left_out[at]
+        key, stored, provisional = self._joins(key_of(results, self.tests, at))
+        values = charted_values(results, only, key)
         answer.state, value = "unjudged", float(values[0])
         if reason not in (
             "",
@@ -147,7 +142,7 @@ class _Bench:
             return f"It will be kept, but left out. {as_sentence(reason)}."
         if provisional and np.isfinite(value):
             provisional = provisional.including(value)
-        limits = apply_limits(one, only, key, stored, provisional, self.materials)
+        limits = apply_limits(results, only, key, stored, provisional, self.materials)
         verdict = judge(key, values, np.array([reason == reasons.NOT_DETECTED]), limits).get(0)
         if np.isnan(value):
             answer.state, answer.text = "out" if verdict else "in", "ND"

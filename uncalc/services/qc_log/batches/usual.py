@@ -9,13 +9,15 @@ from django.db.models import F
 from django.utils import timezone
 
 from uncalc.metrology.rounding import plain
-from uncalc.models.fields import Analyte, FieldOfTesting, Matrix, Technology
+from uncalc.models.fields import NAME_LENGTH, Analyte, FieldOfTesting, Matrix, Technology
 from uncalc.models.log import QCResult, Spelling
 from uncalc.models.materials import Material
 from uncalc.names import name_key
 from uncalc.quantities import units
 from uncalc.readers.layouts.analytes import ELEMENTS, element_name
 from uncalc.readers.log import codes
+from uncalc.readers.log.results import ResultRow
+from uncalc.readers.log.rules import calculated
 from uncalc.services.control.series import short_name
 from uncalc.services.qc_log.batches.documents import (
     MAX_ANALYTES,
@@ -25,10 +27,13 @@ from uncalc.services.qc_log.batches.documents import (
     Cell,
     QCSample,
 )
+from uncalc.services.qc_results.loading import material_rows
 from uncalc.services.qc_results.result_set import Period, QCResultSet
 
 RUNS = 10
 """A QC sample is usual if the last run had it, or half of the last so many. A run is a day's results."""
+CHANGING = 3
+"""A true value that differed in each of so many runs is not filled in."""
 _DAY, _EPOCH = 86_400, dt.date(1970, 1, 1)
 _SYMBOLS = {name: symbol for symbol, name in ELEMENTS.items()}
 
@@ -60,7 +65,7 @@ def starting_batch(technology: Technology | None) -> StartingBatch:
     other: list[QCSample] = []
     for family, by_day in runs.families.items():
         usual = runs.last_day in by_day or 2 * len(by_day) >= len(runs.days)
-        (batch.samples if usual else other).extend(runs.samples(family))
+        (batch.samples if usual and family.kind != "proficiency" else other).extend(runs.samples(family))
     batch.samples += _materials_not_yet_run(technology, [*batch.samples, *other], fields[0].matrix.name)
     batch.samples, other = batch.samples[:MAX_SAMPLES], batch.samples[MAX_SAMPLES:] + other
     for before, sample in zip([None, *batch.samples], batch.samples, strict=False):
@@ -77,68 +82,89 @@ class _LastRuns:
         self.matrices = dict(Matrix.objects.values_list("pk", "name"))
         self.result_set = QCResultSet(fields, period=_last_runs(fields))
         self.results = results = self.result_set.results
+        self.technology, self.materials = fields[0].technology.name, material_rows()
+        self.analyte: list[int] = self.result_set.analyte.tolist()
+        self.levels: list[float] = np.where(results.reference > 0, results.reference, 0).tolist()
         days = results.analysed.astype("datetime64[D]").view(np.int64).tolist()
         self.days, self.last_day = set(days), max(days, default=0)
+        parts = (
+            results.kind.cells(),
+            results.code.map(codes.code_key).cells(),
+            self.result_set.matrix.tolist(),
+        )
+        families = list(map(_Family, *parts, results.material.cells()))
         self.families: dict[_Family, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         rows: dict[int, None] = {}
         # The last run comes first, in its own order, which is the order in which its results are pasted.
-        for at in sorted(range(len(days)), key=lambda at: -days[at]):
-            if (analyte := int(self.result_set.analyte[at])) in self.analytes and not results.surrogate[at]:
-                rows[analyte] = None
-                code, matrix = codes.code_key(results.code[at]), int(self.result_set.matrix[at])
-                self.families[_Family(results.kind[at], code, matrix, results.material[at])][days[at]].append(
-                    at
-                )
+        for at in sorted(np.flatnonzero(~results.surrogate).tolist(), key=lambda at: -days[at]):
+            if self.analyte[at] in self.analytes:
+                rows[self.analyte[at]] = None
+                self.families[families[at]][days[at]].append(at)
         self.rows = list(rows | dict.fromkeys(self.analytes))[:MAX_ANALYTES]
 
     def samples(self, family: _Family) -> list[QCSample]:
         """Return a column for each code and level of a family's last run."""
-        runs = list(self.families[family].values())
-        found = []
+        runs, found = list(self.families[family].values()), []
         for code in dict.fromkeys(self.results.code[at] for at in runs[0]):
-            levels = self._levels([[at for at in run if self.results.code[at] == code] for run in runs])
-            count = Counter(map(len, levels.values())).most_common(1)[0][0]
+            by_analyte = self._by_analyte(
+                [[at for at in run if self.results.code[at] == code] for run in runs]
+            )
+            levels = Counter(len(each[0]) for each in by_analyte.values()).most_common(1)[0][0]
             # Spikes may differ in level from sample to sample, without being different QC samples.
-            count = 1 if family.kind == "MIS" else count
-            for rank in range(count):
-                wanted = slice(rank, rank + 1) if count > 1 else slice(-1, None)
-                chosen = [levels.get(analyte, [])[wanted] for analyte in self.rows]
-                heading = code or short_name(family.kind)
-                found.append(
-                    QCSample(
-                        kind=family.kind,
-                        code=f"{heading[:90]} {rank + 1}" if count > 1 else heading[:100],
-                        matrix=self.matrices[family.matrix],
-                        material=family.material[:200],
-                        shares_parent=family.kind == "MIS"
-                        and family.code.endswith(("d", "dup", "duplicate")),
-                        cells=[self._cell(at[0]) if at else Cell() for at in chosen],
-                    )
+            levels = 1 if family.kind == "MIS" else levels
+            heading = code or short_name(family.kind)
+            for rank in range(levels):
+                sample = QCSample(
+                    kind=family.kind,
+                    code=f"{heading[:90]} {rank + 1}" if levels > 1 else heading[:100],
+                    matrix=self.matrices[family.matrix],
+                    material=family.material[:NAME_LENGTH] * (family.kind != "proficiency"),
+                    shares_parent=family.kind == "MIS" and family.code.endswith(("d", "dup", "duplicate")),
+                    cells=[
+                        self._cell(by_analyte.get(pk, []), rank if levels > 1 else -1) for pk in self.rows
+                    ],
                 )
+                found.append(self._following_materials(sample) if levels == 1 else sample)
         return found
 
-    def _levels(self, runs: list[list[int]]) -> dict[int, list[int]]:
-        """Return for each analyte, from the last run that had it, one result of each true value."""
-        found: dict[int, list[int]] = {}
+    def _by_analyte(self, runs: list[list[int]]) -> dict[int, list[list[int]]]:
+        """Return for each analyte its runs, the last first, each with one result of each true value."""
+        found = defaultdict(list)
         for run in runs:
             of_run: dict[int, dict[float, int]] = defaultdict(dict)
             for at in run:
-                of_run[int(self.result_set.analyte[at])][float(np.nan_to_num(self.results.reference[at]))] = (
-                    at
-                )
-            found = {pk: [each[level] for level in sorted(each)] for pk, each in of_run.items()} | found
+                of_run[self.analyte[at]][self.levels[at]] = at
+            for analyte, by_level in of_run.items():
+                found[analyte].append([by_level[level] for level in sorted(by_level)])
         return found
 
-    def _cell(self, at: int) -> Cell:
-        reference, given_in = float(self.results.reference[at]), self.results.units[at][:100]
-        # Left empty, the true value follows the material from lot to lot.
-        same = abs(self.results.assigned_value[at] - reference) <= 1e-9 * reference
-        follows_material = same or self.results.reference_is_assigned[at]
-        if given_in == units.RECOVERY:
+    def _cell(self, runs: list[list[int]], rank: int) -> Cell:
+        """Return the units and the true value of the last run, unless each run has had another."""
+        if not (latest := [run[rank] for run in runs if len(run) > rank][:CHANGING]):
+            return Cell()
+        given_in, level = self.results.units[latest[0]][:100], self.levels[latest[0]]
+        changing = len({self.levels[at] for at in latest}) == CHANGING
+        if (
+            not level
+            or changing
+            or given_in == units.RECOVERY
+            or self.results.kind[latest[0]] == "proficiency"
+        ):
             return Cell(units=given_in)
-        return Cell(
-            reference=plain(reference) if reference > 0 and not follows_material else "", units=given_in
-        )
+        return Cell(reference=plain(level), units=given_in)
+
+    def _following_materials(self, sample: QCSample) -> QCSample:
+        """Empty the true values that a material gives today, so that they follow it from lot to lot."""
+        if self.materials:
+            today = dt.datetime.combine(timezone.localdate(), dt.time())
+            row = ResultRow("", sample.matrix, self.technology, sample.kind, sample.code, today)
+            rows = (
+                row._replace(analyte=self.analytes[pk].name, units=cell.units, material=sample.material)
+                for pk, cell in zip(self.rows, sample.cells, strict=True)
+            )
+            for at in np.flatnonzero(calculated(rows, self.materials).reference_is_assigned).tolist():
+                sample.cells[at].reference = ""
+        return sample
 
 
 def _last_runs(fields: list[FieldOfTesting]) -> Period:
