@@ -8,6 +8,12 @@ from django import forms
 from uncalc.forms.numbers import NumberField
 from uncalc.quantities.units import factor
 from uncalc.worksheets import common
+from uncalc.worksheets.layout import Box
+
+
+def _hinted(box: Box, placeholder: str) -> forms.TextInput:
+    """Return a box whose help is a tooltip, since few people need it."""
+    return forms.TextInput(attrs={"placeholder": placeholder, "title": box.help, "autocomplete": "off"})
 
 
 class SampleForm(forms.Form):
@@ -19,9 +25,7 @@ class SampleForm(forms.Form):
     dilution = NumberField(
         label=common.DILUTION.label,
         required=False,
-        widget=forms.TextInput(
-            attrs={"placeholder": "none", "title": common.DILUTION.help, "autocomplete": "off"}
-        ),
+        widget=_hinted(common.DILUTION, "none"),
     )
     units = forms.CharField(
         label=common.UNITS.label,
@@ -32,7 +36,7 @@ class SampleForm(forms.Form):
     lower = NumberField(label=common.LOWER.label, required=False)
     upper = NumberField(label=common.UPPER.label, required=False)
     rule = forms.ChoiceField(label=common.RULE.label, choices=common.RULE.choices, required=False)
-    risk = NumberField(label=common.RISK.label, help_text=common.RISK.help, required=False)
+    risk = NumberField(label=common.RISK.label, required=False, widget=_hinted(common.RISK, "optional"))
     exclusive = forms.ChoiceField(
         label=common.EXCLUSIVE.label, choices=common.EXCLUSIVE.choices, required=False
     )

@@ -116,6 +116,11 @@ def test_a_drafts_page_takes_another_pattern_of_tubes_and_stores_nothing(client,
     assert Estimate.objects.get().version == estimate.version
 
 
+def test_a_drafts_page_takes_a_new_count(client, analyst):
+    estimate = draft(analyst, "microbiology-between-analysts")
+    assert "Report this: 3000 ± 1000" in post(client, estimate, "result/", result="30", dilution_factor="100")
+
+
 def test_a_warning_names_its_result_and_links_to_it(client, analyst):
     rows = controls(LCS * 2) + spikes([98, 101, 99, 103, 97, 100, 102, 96, 160], first_day=30)
     rows[-1]["sample_id"] = "<b>W-17</b>"

@@ -24,8 +24,9 @@ def figure_text(figure: BiasInclusive) -> str:
         return f"± {percent(figure.expanded)} %"
     ratios = interval(figure, 1, None)
     assert ratios
-    high = f" to {significant(ratios.high)}" if ratios.high else " or more"
-    return f"{significant(ratios.low)}{high} times the result"
+    if ratios.high is None:
+        return f"{significant(ratios.low)} times the result or more"
+    return f"{significant(ratios.low)} to {significant(ratios.high)} times the result"
 
 
 def sampling_text(output: NestedOutput) -> str:
@@ -38,7 +39,7 @@ def sampling_text(output: NestedOutput) -> str:
 
 def figure_choices(evaluation: Nested) -> list[FigureChoice]:
     output, figure = evaluation.output, evaluation.output.bias_inclusive
-    sop = "The spreadsheet's. It is scatter alone, and leaves bias out."
+    sop = "That of the published procedure (the SOP) and its spreadsheet: scatter alone, without bias."
     inclusive = (
         "For results that are not corrected for recovery. It includes bias, and counts days, not results."
     )

@@ -92,6 +92,8 @@ _SITE_FORMS = (
 )
 _OTHER = replace(
     qc_parts.other_grid("%").series[0],
+    title="Other",
+    name="Other sources",
     help="What no QC series sees, such as sub-sampling. It is added to the routine figure (SOP 3.17).",
     optional=True,
 )

@@ -22,7 +22,7 @@ def intervals_chart(evaluation: Evaluation[Any, Any]) -> Chart | None:
         rows.insert(0, ("To report", output.result, ACCENT))
     else:
         rows[:0] = [("To report", output.reported.result, ACCENT), ("Leaving bias out", output.result, MUTED)]
-    if not phrases.has_width(rows[0][1]):
+    if not phrases.has_width(reported := rows[0][1]) or reported.value == reported.low:
         return None
     shown = [row for row in rows if phrases.has_width(row[1])]
     limit = evaluation.input.limit

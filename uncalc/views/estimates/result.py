@@ -80,7 +80,7 @@ def _is_stored(opened: EstimateDetail) -> bool:
 def _form(opened: EstimateDetail, data: QueryDict | None) -> SampleForm:
     """Return page 3's form.
 
-    A draft is not asked again for what its first page holds. A record takes any result it can.
+    Of what its first page holds, a draft is asked again only for the result. A record takes any it can.
     """
     method, evaluation = get_method(opened.estimate.method), opened.evaluation
     worksheet, settings = get_worksheet(method.name), opened.entry.settings
@@ -89,6 +89,7 @@ def _form(opened: EstimateDetail, data: QueryDict | None) -> SampleForm:
         without = {"units"}
     elif opened.editable:
         without = set(own) if worksheet.takes_result(opened.entry) else {*own, "result", "units"}
+        without -= {"result", "dilution_factor"} & set(own) if method.apply else set()
     else:
         without = set(own) - {"result", "dilution_factor"} if method.apply else {"result", "units"}
     if not method.apply_diluted:
@@ -110,7 +111,8 @@ def _form(opened: EstimateDetail, data: QueryDict | None) -> SampleForm:
             label=typed.label, help_text=typed.help(evaluation.input), max_length=100, required=False
         )
     elif "result" in own and "result" in form.fields:
-        form.fields["result"].label, form.fields["result"].help_text = own["result"].label, own["result"].help
+        field, box = form.fields["result"], own["result"]
+        field.label, field.help_text, field.required = box.label, box.help, box.required and opened.editable
     return form
 
 
