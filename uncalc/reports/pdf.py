@@ -3,12 +3,15 @@
 import json
 from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.template.loader import render_to_string
 
 from uncalc.metrology.applicability import levels_text
 from uncalc.reports.attachment import ATTACHMENT
+from uncalc.reports.charts.drawing import Chart
+from uncalc.reports.checks import own_checks
 from uncalc.reports.client_statement import client_statement
 from uncalc.reports.data_summary import data_summary
 from uncalc.reports.engine import require_libraries, to_pdf
@@ -30,17 +33,23 @@ def render_reports(reports: Sequence[Report]) -> bytes:
 
 
 def report_html(report: Report) -> str:
-    logo = report.laboratory.logo
+    logo, checks = report.laboratory.logo, report.checks or own_checks(report.evaluation)
+
+    def address(name: str, chart: Chart) -> str:
+        """Return a chart inline. A back-test that holds has its table alone, since charts cost the most."""
+        trial = checks.trials.get(name)
+        return "" if trial and trial.test.verdict != "undercovers" else inline("image/svg+xml", chart.svg())
+
     return render_to_string(
         "report/report.html",
         {
-            **results_context(report.evaluation, lambda name, chart: inline("image/svg+xml", chart.svg())),
+            **results_context(report.evaluation, address),
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
             **_notices(report),
             "data": data_summary(report.evaluation.method.name, report.entry),
             "levels": levels_text(report.evaluation.output),
             "in_report": True,
-            "report": report,
+            "report": replace(report, checks=checks),
             "sample": report.evaluation,
             "statement": client_statement(report.evaluation, report.names[0]),
             "laboratory": report.laboratory,

@@ -108,7 +108,8 @@ def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence:
             low, high = np.where(lack > 0, found, low), np.where(lack > 0, high, found)
             step = found + lack / _slope(found, recovery, spread, degrees)
             before, found = found, np.where((low <= step) & (step <= high), step, (low + high) / 2)
-            if not (np.abs(found - before) > 1e-12 * found + 1e-16).any():
+            # Each step doubles the digits that are right, so one this small leaves only rounding.
+            if not (np.abs(found - before) > 1e-8 * found + 1e-16).any():
                 break
         return np.where(found < 1, found, np.nan)
 

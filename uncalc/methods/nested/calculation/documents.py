@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag
@@ -36,6 +37,7 @@ Reference = Annotated[
 ]
 
 
+@lru_cache(maxsize=4096)
 def _day(text: str) -> str:
     try:
         return datetime.fromisoformat(text).date().isoformat()
