@@ -71,3 +71,18 @@ def test_real_exports_given_twice_add_nothing(tmp_path, folder, rows):
     )
     assert (once[0], sum(once[1:]), sum(twice[1:])) == (rows, rows, 2 * rows)
     assert twice[1] == once[1] > 0
+
+
+def test_many_fields_come_out_in_order_from_several_cores(tmp_path):
+    rows = [
+        f"A{field:03},Water,AAS,LCS,2025-01-{day + 1:02},{100 + (field + 1) * (day - 3) / 100:.2f},100"
+        for field in range(220)
+        for day in range(7 if field != 150 else 2)
+    ]
+    log = "\n".join(["Analyte,Matrix,Method,Type,Date,Result,True", *rows])
+    done = run_uncalc("estimate", "-", "--json", "--report", "bias-inclusive", stdin=log, data=tmp_path)
+    outputs = json.loads(done.stdout)
+    expected = [(field + 1) / 100 * statistics.stdev(range(7)) for field in range(220) if field != 150]
+    assert [output["standard"] for output in outputs] == pytest.approx(expected)
+    assert {output["reported"]["figure"] for output in outputs} == {"bias_inclusive"}
+    assert "Too little data for A150" in done.stderr

@@ -65,3 +65,11 @@ def test_bad_input(tmp_path, arguments, text, said):
     done = run_uncalc("estimate", *arguments, stdin=text, data=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert said in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(("arguments", "n", "days"), [((), 20, 10), (("--from", "2025-03-04"), 14, 7)])
+def test_a_sheets_dates_are_kept(tmp_path, arguments, n, days):
+    rows = [f"2025-03-{at // 2 + 1:02},S{at},{row[2]},{row[3]}" for at, row in enumerate(COPPER_ROWS)]
+    text = "\n".join(["Date,Sample,LCS,MIS", *rows])
+    [output] = json.loads(run_uncalc("estimate", "-", "--json", *arguments, stdin=text, data=tmp_path).stdout)
+    assert (output["series"]["MIS"]["n"], output["bias_inclusive"]["days"]) == (n, days)

@@ -105,9 +105,12 @@ def masked_outliers(values: Sequence[float], risk: float = 5) -> list[int]:
 
     The test is two-sided, starts from 10 values, and looks for up to a fifth of them.
     """
+    return list(_masked_outliers(tuple(values), risk)) if len(values) >= MIN_FOR_ESD_TEST else []
+
+
+@lru_cache(maxsize=16)  # An analyte's standards serve one matrix after another.
+def _masked_outliers(values: tuple[float, ...], risk: float) -> list[int]:
     n = len(values)
-    if n < MIN_FOR_ESD_TEST:
-        return []
     ordered = sorted(values)
     centre = ordered[n // 2]
     steps = _extremes([value - centre for value in ordered], n // 5)

@@ -159,8 +159,8 @@ class EntryReader:
         if box.kind != "number":
             texts = [cell or None for cell in cells]
             allowed = dict(box.choices)
-            wrong = [at for at, text in enumerate(texts) if allowed and text and text not in allowed]
-            return texts, dict.fromkeys(wrong, f"Choose one of: {', '.join(allowed.values())}.")
+            wrong = [at for at, text in enumerate(texts) if text and text not in allowed] if allowed else []
+            return texts, {at: f"Choose one of: {', '.join(allowed.values())}." for at in wrong}
         if (plain := _plain_numbers(cells)) is not None:
             return plain, {}
         numbers, factors, problems = list(cells), {}, {}
@@ -187,6 +187,8 @@ class EntryReader:
     def _single(self, box: Box, text: str, series: str = "") -> Any:
         if not (text := box.text_or_default(text)) and not box.required:
             return None
+        if box.kind == "choice" and text == box.choices[0][0]:
+            return text or None
         [value], problems = self._parse(box, [text], series) if text else ([None], {})
         if problems:
             self.faults.append(self.fault(problems[0], series, key=box.key))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from uncalc.errors import InputError, Problem
@@ -44,11 +45,13 @@ class Worksheet:
     """The static file that draws the entry page."""
 
 
+@cache
 def get_worksheet(method: str) -> Worksheet:
     worksheet: Worksheet = method_module(method, "worksheet").WORKSHEET
     return worksheet
 
 
+@cache
 def chooses_coverage(method: str) -> bool:
     return issubclass(get_method(method).input, InputWithCoverage)
 

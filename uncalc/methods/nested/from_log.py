@@ -10,7 +10,7 @@ from uncalc.worksheets.from_log.selector import Selector
 
 
 def _fill(data: Selector) -> DraftData:
-    taken = {kind: _recoveries(data, kind) for kind in RECOVERY_SERIES}
+    taken = {kind: data.once(_recoveries, kind) for kind in RECOVERY_SERIES}
     taken |= {kind: _pairs(data, kind) for kind in FIELD_DUPLICATES}
     lcs, mis = (len(data.field.series.get(kind, ())) for kind in ("LCS", "MIS"))
     if max(lcs, mis) < MIN_RESULTS:
@@ -37,6 +37,8 @@ def _recoveries(data: Selector, kind: str) -> SelectedSeries | None:
 
 
 def _pairs(data: Selector, kind: str) -> SelectedSeries | None:
+    if kind not in data.field.series and kind not in data.field.left_out:
+        return None
     first, second = data.results.parent, data.results.result
     at = data.positions(kind, first, second)
     if kind not in data.field.series:

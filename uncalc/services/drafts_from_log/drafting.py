@@ -8,6 +8,7 @@ from django.db.models import Count
 from django.utils import timezone
 
 from uncalc.errors import InputError
+from uncalc.garbage import rare_collections
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, QCSeries
@@ -24,7 +25,6 @@ from uncalc.services.permissions import require
 from uncalc.services.progress import Progress, no_progress
 from uncalc.services.qc_results.result_set import EVERYTHING, Period, QCResultSet
 from uncalc.worksheets.from_log.drafter import drafters
-from uncalc.worksheets.from_log.proposal import method_for
 from uncalc.worksheets.log_selection import DraftOptions
 
 REDRAFTED = Action("draft.redrafted", "Drafted again from the log")
@@ -137,6 +137,7 @@ class _Batch:
         self.report = options.report if change_report else ""
         self.writes: list[tuple[Estimate, Proposal]] = []
 
+    @rare_collections()
     def run(self, pks: list[int], method: str) -> list[DraftOutcome]:
         """Calculate, then lock and store. If anything changed meanwhile, calculate again under the lock."""
         seen = _state(pks)
@@ -149,7 +150,9 @@ class _Batch:
     def _calculate(self, pks: list[int], method: str) -> list[DraftOutcome]:
         """Queue the drafts to store, and return the outcomes of the other fields."""
         self.writes, outcomes = [], []
-        fields = list(FieldOfTesting.objects.with_names().filter(pk__in=pks))
+        fields = list(
+            FieldOfTesting.objects.with_names().filter(pk__in=pks).order_by("analyte", "technology", "pk")
+        )
         standing = standing_of(pks)
         proposer = Proposer(QCResultSet(fields, period=period_of(self.options)), self.options, standing)
         for field in fields:
@@ -170,7 +173,7 @@ class _Batch:
         if method not in drafters():
             return "kept", standing.in_force, f"Its method ({get_method(method).title}) does not use the log."
         results = proposer.results_of(field)
-        method = method_for(results, method)
+        method = proposer.maker.method_for(results, method)
         if submitted := standing.submitted(method):
             return "kept", submitted, f"{submitted} is waiting for review."
         draft = standing.draft(method)

@@ -38,8 +38,15 @@ class SeriesWriter:
             for pk, where, day in zip(result_set.ids.tolist(), places, maker.days.tolist(), strict=True)
         ]
         self._origins = np.array(origins, object)
+        self._last: dict[str, tuple[SelectedSeries, list[str], StoredSeries]] = {}
 
     def write(self, key: str, selected: SelectedSeries, points: SeriesColumns) -> StoredSeries:
+        """Return a series as it is stored. One that serves the next matrix too is written once."""
+        if key not in self._last or self._last[key][:2] != (selected, points.excluded):
+            self._last[key] = selected, points.excluded, self._written(key, selected, points)
+        return self._last[key][2]
+
+    def _written(self, key: str, selected: SelectedSeries, points: SeriesColumns) -> StoredSeries:
         cells = map(",".join, zip(*(map(quoted, column) for column in points.cells), strict=True))
         opened = [
             f'{{"cells":[{row}],"excluded":{quoted(reason)},{origin}'

@@ -25,10 +25,11 @@ from uncalc.readers.log.mapping import ImportQuestion, Mapping
 from uncalc.readers.log.materials import MaterialRow
 from uncalc.readers.log.pipeline import read_headed_tables
 from uncalc.readers.table import Table, shortened
+from uncalc.services.standalone.cores import on_every_core
 from uncalc.services.standalone.sheets import Values, sheet_series
 from uncalc.worksheets.entry import as_text
 from uncalc.worksheets.from_log.concentrations import ConvertedResults
-from uncalc.worksheets.from_log.proposal import DraftMaker, DraftRequest, LackingError, method_for
+from uncalc.worksheets.from_log.proposal import DraftMaker, DraftRequest, LackingError
 from uncalc.worksheets.log_selection import DraftOptions
 
 SHEET_METHOD = "nested"
@@ -65,16 +66,42 @@ class FileEstimates:
 
     def estimates(self, common: Common) -> Iterator[FieldEstimate]:
         """Yield the estimates one at a time, so that thousands need little memory."""
+        _check(common)
+        for position in range(len(self.fields)):
+            if isinstance(found := self._estimate(common, position), str):
+                self.account.append(found)
+            else:
+                yield found
+
+    def texts(self, common: Common, write: Callable[[FieldEstimate], str]) -> Iterator[str]:
+        """Yield what `write` makes of each estimate. Many are made on every core."""
+        _check(common)
+
+        def work(position: int) -> tuple[bool, str]:
+            found = self._estimate(common, position)
+            return (False, found) if isinstance(found, str) else (True, write(found))
+
+        for made, text in on_every_core(work, len(self.fields)):
+            if made:
+                yield text
+            else:
+                self.account.append(text)
+
+    def _estimate(self, common: Common, position: int) -> FieldEstimate | str:
+        """Return a field's estimate, or why it has none."""
+        names, title, evaluated = self.fields[position]
         try:
-            validated(Input, {"method": "", **common})
+            return FieldEstimate(names, title, evaluated(common))
         except InputError as error:
-            raise InputError(Problem(f"--{each.place}", each.message) for each in error.problems) from None
-        for names, title, evaluated in self.fields:
-            try:
-                yield FieldEstimate(names, title, evaluated(common))
-            except InputError as error:
-                verdict = "Too little data" if isinstance(error, LackingError) else "No estimate"
-                self.account.append(f"{verdict} for {title}. {' '.join(error.messages)}")
+            verdict = "Too little data" if isinstance(error, LackingError) else "No estimate"
+            return f"{verdict} for {title}. {' '.join(error.messages)}"
+
+
+def _check(common: Common) -> None:
+    try:
+        validated(Input, {"method": "", **common})
+    except InputError as error:
+        raise InputError(Problem(f"--{each.place}", each.message) for each in error.problems) from None
 
 
 def read_fields(files: Iterable[tuple[str, bytes]], choices: EstimateOptions) -> FileEstimates:
@@ -176,7 +203,7 @@ def _drafted(
         doubt = f"The log's results are in {own}, so its figure may not hold for a result in {units}."
         notices.append(warning("other_units", f"{doubt} {unit_rules.why_not(own, units)}"))
     request = DraftRequest(
-        method_for(results, choices.method),
+        maker.method_for(results, choices.method),
         choices.draft,
         choices.draft.report,
         units=units if own else "",

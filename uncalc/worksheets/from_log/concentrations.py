@@ -33,23 +33,18 @@ class ConvertedResults:
 
     def _commonest(self, at: Indices) -> str:
         written = self.results.units
-        if self._recovery_codes.any():
-            at = at[~self._is_recovery(at)]
-        counts = np.bincount(written.codes[at])
-        found = [(-counts[code], written.texts[code]) for code in np.flatnonzero(counts).tolist()]
-        return min((each for each in found if 0 < len(each[1]) <= _MAX_UNITS_LENGTH), default=(0, ""))[1]
-
-    @cached_property
-    def _recovery_codes(self) -> np.typing.NDArray[np.bool]:
-        return np.array([text in ("%", units.RECOVERY) for text in self.results.units.texts], bool)
-
-    def _is_recovery(self, at: Indices) -> np.typing.NDArray[np.bool]:
-        """Return which results are themselves recoveries. Others in % are contents, as of fat."""
-        results = self.results
-        stated = np.array([text == units.RECOVERY for text in results.units.texts], bool)
-        codes = results.units.codes[at]
-        itself = (results.result[at] == results.recovery[at]) | np.isnan(results.result[at])
-        return np.asarray(stated[codes] | (self._recovery_codes[codes] & itself))
+        if "%" in written.texts:
+            # A log stored by 0.1.0 has % for recoveries as well as for contents.
+            at = at[
+                (written.codes[at] != written.texts.index("%"))
+                | (self.results.result[at] != self.results.recovery[at])
+            ]
+        counts = np.bincount(written.codes[at]).tolist()
+        found = [(-count, text) for count, text in zip(counts, written.texts, strict=False) if count]
+        usable = (
+            each for each in found if 0 < len(each[1]) <= _MAX_UNITS_LENGTH and each[1] != units.RECOVERY
+        )
+        return min(usable, default=(0, ""))[1]
 
     @cached_property
     def _factors(self) -> Floats:

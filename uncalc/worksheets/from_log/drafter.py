@@ -66,6 +66,7 @@ def cells(values: Floats) -> list[str]:
     return ("%.10g\n" * len(listed) % tuple(listed)).replace("nan", NOT_DETECTED).split()
 
 
+@cache
 def chooses_report(method: str) -> bool:
     """Return whether a method has more than one figure to report."""
     return "report" in get_method(method).input.model_fields

@@ -12,6 +12,7 @@ from uncalc.errors import InputError
 from uncalc.metrology.documents import Notice, note, warning
 from uncalc.metrology.evaluation import Evaluation
 from uncalc.metrology.qc_series import counted
+from uncalc.quantities.units import has_true_zero
 from uncalc.readers.log.fields import FieldResults
 from uncalc.readers.log.results import Results
 from uncalc.readers.table import Indices
@@ -20,7 +21,7 @@ from uncalc.worksheets.from_log.carry_over import CarryOver, Earlier
 from uncalc.worksheets.from_log.drafter import DraftData, SelectedSeries, chooses_report, drafters
 from uncalc.worksheets.from_log.omissions import omissions, unusable
 from uncalc.worksheets.from_log.periods import usual_period
-from uncalc.worksheets.from_log.selector import Selector
+from uncalc.worksheets.from_log.selector import Selector, SharedSeries
 from uncalc.worksheets.log_selection import DraftOptions, LogSelection
 from uncalc.worksheets.worksheet import assess
 
@@ -69,18 +70,20 @@ def as_sentence(reason: str) -> str:
     return reason[:1].upper() + reason[1:] if reason.partition(" ")[0].islower() else reason
 
 
-def method_for(field: FieldResults, asked: str) -> str:
-    """Return the method that is asked for, unless the field's scale has no true zero and it needs one."""
-    if drafters()[asked].any_scale or Selector(field).has_true_zero:
-        return asked
-    return next(name for name, drafter in drafters().items() if drafter.any_scale)
-
-
 class DraftMaker:
     """Makes the drafts of fields that share one set of results."""
 
     def __init__(self, results: Results) -> None:
         self.results = results
+        self._all_have_true_zero = all(map(has_true_zero, results.units.texts))
+        self._shared: SharedSeries = {}
+
+    def method_for(self, field: FieldResults, asked: str) -> str:
+        """Return the method that is asked for, unless the field's scale has no true zero and it needs one."""
+        usual = self._all_have_true_zero and has_true_zero("", field.analyte)
+        if usual or drafters()[asked].any_scale or Selector(field).has_true_zero:
+            return asked
+        return next(name for name, drafter in drafters().items() if drafter.any_scale)
 
     def make(self, field: FieldResults, request: DraftRequest) -> Draft:
         """Return a field's draft. Raises InputError, saying what the field lacks."""
@@ -90,6 +93,7 @@ class DraftMaker:
             field, period = usual_period(field, request.today, request.after)
         earlier, method = request.earlier, request.method
         data = Selector(field, earlier.entry if earlier and earlier.method == method else None, request.units)
+        data.shared = self._shared
         if not drafters()[method].any_scale and not data.has_true_zero:
             raise InputError.at("", "Its scale has no true zero, so a percentage of a result means nothing.")
         try:

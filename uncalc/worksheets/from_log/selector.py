@@ -1,6 +1,6 @@
 """Choosing a field's results for a draft, and keeping account of each choice."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,9 @@ from uncalc.worksheets.from_log.concentrations import AT_THE_INSTRUMENT, Convert
 from uncalc.worksheets.from_log.drafter import SelectedSeries, cells, kind_name
 
 NONE: Indices = np.zeros(0, np.int64)
+_MAX_SHARED = 64
+
+SharedSeries = dict[tuple[object, ...], tuple[SelectedSeries | None, list[Notice], list[float]]]
 
 
 class Selector(ConvertedResults):
@@ -35,10 +38,30 @@ class Selector(ConvertedResults):
         self.kinds: set[str] = set()
         """Those that the method looked at."""
         self.levels: list[float] = []
+        self.shared: SharedSeries = {}
 
     @cached_property
     def has_true_zero(self) -> bool:
         return has_true_zero(self.units, self.field.analyte)
+
+    def once(
+        self, select: Callable[["Selector", str], SelectedSeries | None], kind: str
+    ) -> SelectedSeries | None:
+        """Return `select(self, kind)`, worked out once for all the matrices that the same results serve."""
+        held = (part.get(kind, NONE).tobytes() for part in (self.field.series, self.field.left_out))
+        key = (select, kind, self.units, *held)
+        if key not in self.shared:
+            if len(self.shared) >= _MAX_SHARED:
+                self.shared.clear()
+            notices, levels = len(self.notices), len(self.levels)
+            series = select(self, kind)
+            self.shared[key] = series, self.notices[notices:], self.levels[levels:]
+            return series
+        series, said, covered = self.shared[key]
+        self.kinds.add(kind)
+        self.notices += said
+        self.levels += covered
+        return series
 
     def was_added(self, key: str) -> bool:
         """Return whether a person added this series to the earlier estimate's, so that it carries over."""
