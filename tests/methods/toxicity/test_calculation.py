@@ -8,7 +8,6 @@ from scipy import stats
 
 from tests.methods import qc_methods as qc
 from tests.methods.qc_methods import applied, levels, message, refused_at, run
-from uncalc.metrology.evaluation import evaluate
 
 # An RSD of exactly 30 %.
 SERIES = [7, 7, 7, 10, 13, 13, 13]
@@ -82,6 +81,6 @@ def test_any_data_give_sound_figures_or_a_named_error(tests, keys):
 
 def test_two_outliers_that_hide_each_other_are_found():
     series = [99, 100, 101, 100, 99.5, 100.5, 100, 101, 99, 100, 130, 130.5]
-    output = evaluate({"method": "toxicity", "reference_toxicant": series}).output
+    output = toxicity(reference_toxicant=series)
     assert (output.outliers, output.masked_outliers) == ([], [10, 11])
     assert "outliers" in [notice.code for notice in output.warnings]

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+import xlsxwriter
 
 from tests.api.conftest import reader  # noqa: F401
 from tests.applying import FAULTS, applied_rows, post_table
@@ -277,3 +278,36 @@ def test_a_wide_tables_limits_are_not_samples(client, laboratory, table):
 def test_results_in_units_that_are_not_known_get_no_figure(client, laboratory):
     [row] = applied_rows(client, "Analyte,Matrix,Result (gr/gal),Upper limit\nCopper,Water,0.2,1.3\n")
     assert (row["Status"], row["Decision"]) == ("Units do not fit", "")
+
+
+def test_a_symbol_never_stands_for_another_nuclide_or_species(client, in_force):
+    for analyte in ("Ra-226", "Strontium", "Chromium", "Cu, dissolved"):
+        in_force(analyte, {"method": "nordtest", "control_sd": 5})
+    asked = [
+        "88Sr",
+        "Cr",
+        "Copper, dissolved",
+        "Ra-228",
+        "228Ra",
+        "Radium",
+        "Sr-90",
+        "Cr (VI)",
+        "Copper",
+        "CR",
+    ]
+    table = "Analyte,Matrix,Result\n" + "".join(f'"{analyte}",Water,10\n' for analyte in asked)
+    assert column(applied_rows(client, table), "Status") == ["Applied"] * 3 + ["No estimate in force"] * 7
+
+
+def test_every_worksheet_with_results_is_applied_and_the_others_are_named(client, laboratory, tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "results.xlsx") as book:
+        for name, rows in {
+            "Notes": [["Sampled in the rain"]],
+            "Metals": [COPPER.split(","), ["Lead", "Water", 12, "ug/L"]],
+            "More": [["Matrix", "Analyte", "Result (mg/L)"], ["Water", "Lead", 0.012]],
+        }.items():
+            sheet = book.add_worksheet(name)
+            for number, cells in enumerate(rows):
+                sheet.write_row(number, 0, cells)
+    assert column(applied_rows(client, path), FIGURE) == ["12.00 ± 0.90 µg/L", "0.01200 ± 0.00090 mg/L"]
+    assert "on these worksheets: Notes." in post_table(client, path, "").text

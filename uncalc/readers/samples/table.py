@@ -36,8 +36,8 @@ class SampleTable:
             )
         self.name, self.blocks = name, [SampleBlock(source, decimal_mark) for source in sources]
         self._starts = [0, *accumulate(map(len, self.blocks))]
-        read = {id(source.table) for source in sources}
-        self.sheets_not_read = [table.sheet for table in tables if id(table) not in read]
+        read = {source.table.sheet for source in sources}
+        self.sheets_not_read = [table.sheet for table in tables if table.sheet not in read]
 
     def __len__(self) -> int:
         return self._starts[-1]

@@ -74,10 +74,11 @@ class Applier:
 
     @cached_property
     def _by_element(self) -> dict[str, list[int]]:
-        """The analytes, by their names with any element's symbol written out."""
+        """The analytes, by their names with any symbol written out. One with a mass or a line is only itself."""
         found = defaultdict(list)
         for pk, name in self._known["analyte"].names.items():
-            found[_written_out(name)].append(pk)
+            if not any(map(str.isdigit, name)):
+                found[_written_out(name)].append(pk)
         return found
 
     def _find(self, analyte: str, matrix: str, technology: str) -> list[Estimate]:
@@ -120,4 +121,6 @@ class Applier:
 def _written_out(analyte: str) -> str:
     """Return the key of a name such as "Cu, dissolved", with its symbol as the element's name."""
     symbol, *rest = re.split(r"(?=[,(])", analyte.strip(), maxsplit=1)
-    return name_key(" ".join([element_name(symbol.strip()) or symbol, *rest]).replace(" ,", ","))
+    is_nuclide = "-" in symbol  # Sr-90 is not strontium, though a spectrometer's 88Sr is.
+    element = None if is_nuclide else element_name(symbol.strip())
+    return name_key(" ".join([element or symbol, *rest]).replace(" ,", ","))
