@@ -74,7 +74,7 @@ class Applier:
 
     @cached_property
     def _by_element(self) -> dict[str, list[int]]:
-        """The analytes, by their names with any symbol written out. One with a mass or a line is only itself."""
+        """The analytes by name, with any symbol written out. One with a mass or a line is only itself."""
         found = defaultdict(list)
         for pk, name in self._known["analyte"].names.items():
             if not any(map(str.isdigit, name)):
