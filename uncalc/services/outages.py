@@ -33,7 +33,7 @@ def explain(error: BaseException) -> str | None:
 @contextmanager
 def waiting_at_most(seconds: float) -> Iterator[None]:
     """Give up on a lock after so long, with an error that `explain` knows."""
-    connection.ensure_connection()
+    connection.cursor().close()  # Which connects, and replaces a connection that has died.
     raw, milliseconds = connection.connection, max(1, round(1000 * seconds))
     if connection.vendor == "sqlite":
         ask, tell = "PRAGMA busy_timeout", "PRAGMA busy_timeout = {}"
