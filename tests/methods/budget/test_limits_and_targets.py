@@ -96,5 +96,13 @@ def test_a_budget_with_counts_applies_within_a_factor_of_three(result, outside):
     assert ("outside_range" in levels(apply(made, result))) == outside
 
 
+@pytest.mark.parametrize("factor", [3, "student"])
+@pytest.mark.parametrize(("model", "limit"), [("x", {"upper": 1.2}), ("exp(x)", {"lower": 0})])
+def test_monte_carlo_never_narrows_an_interval_that_was_widened_on_purpose(model, limit, factor):
+    x, limit = source("x", 0, 0.5, degrees_of_freedom=3), limit | {"rule": "guard_band"}
+    output = budget(model, x, coverage_factor=factor, monte_carlo={"trials": 200_000}, limit=limit)
+    assert (levels(output)["nonlinear"], output.decision.outcome) == ("warning", "fail")
+
+
 def test_counts_that_are_only_listed_set_no_range():
     assert budget(None, X, {"name": "n", "counts": 25, "sensitivity": 0}, result=100).applies_to is None

@@ -7,6 +7,7 @@ from uncalc.methods.budget.calculation.intervals import share_below
 from uncalc.metrology.documents import Interval, Limit
 from uncalc.metrology.intervals import asymmetric_interval
 from uncalc.metrology.registry import DecisionModel
+from uncalc.metrology.statistics import coverage_factor
 
 
 def decision_model(given: BudgetInput, output: BudgetOutput, reported: Interval) -> DecisionModel | None:
@@ -31,9 +32,25 @@ def decision_model(given: BudgetInput, output: BudgetOutput, reported: Interval)
         return 100 * (under + over)
 
     low, high = sorted((found.low * ratio, found.high * ratio))
+    remark = "The interval and the probability are Monte Carlo's, which does not confirm the first order."
+    if _is_widened_on_purpose(given, output) and reported.high is not None:
+        if reported.low <= low and high <= reported.high:
+            return None
+        low, high = min(low, reported.low), max(high, reported.high)
+        remark = (
+            "The interval spans both the first order's and Monte Carlo's. The probability is Monte Carlo's."
+        )
     return DecisionModel(
-        probability_outside,
-        asymmetric_interval(reported.value, low, high, output.units),
-        "The interval and the probability are Monte Carlo's, since it does not confirm the first-order "
-        "interval.",
+        probability_outside, asymmetric_interval(reported.value, low, high, output.units), remark
     )
+
+
+def _is_widened_on_purpose(given: BudgetInput, output: BudgetOutput) -> bool:
+    """Return whether the coverage factor allows for something that the draws do not.
+
+    That is a factor above the confidence's own, or t for degrees of freedom that were only stated.
+    """
+    if given.coverage_factor == "student":
+        counted = (line for line in output.sources if line.counted and line.standard)
+        return any(line.degrees_of_freedom and line.distribution != "student" for line in counted)
+    return (given.coverage_factor or 0) > coverage_factor(None, given.confidence, None)
