@@ -75,6 +75,18 @@ def test_an_analysis_of_variance_is_no_qc(command):
         call_command(command, str(LAYOUTS / "anova_table_ms.xlsx"))
 
 
+@pytest.mark.parametrize(
+    "name", ["wide_two_header_rows.xlsx", "other_sheet_stray_cell.xlsx", "esdat_flat.csv"]
+)
+def test_estimate_reads_the_same_shapes(name):
+    call_command(
+        "estimate", str(LAYOUTS / name), "--json", stdout=(out := io.StringIO()), stderr=io.StringIO()
+    )
+    found = {each["analyte"]: each["series"]["LCS"] for each in json.loads(out.getvalue())}
+    for series in CASES[name]["series"]:
+        assert found[series["analyte"]]["sd"] == pytest.approx(series["sd"], abs=1e-4)
+
+
 def test_it_needs_no_database_and_reads_its_own_output(tmp_path):
     pair = [LAYOUTS / "esdat_pair.Chemistry.csv", LAYOUTS / "esdat_pair.Sample.csv"]
     first = run_uncalc("convert", *pair, data=tmp_path / "data")
@@ -154,3 +166,14 @@ def test_a_real_standard_known_only_by_its_name(tmp_path):
     rows = convert(path, *materials(tmp_path, "Till-1,CRM,,,"))[0]
     found = figures(chosen(rows, analyte="Cu", qc_type="reference_material"))
     assert (len(runs), len(found), sorted(found)) == (182, 175, sorted(copper for _, copper in set(runs)))
+
+
+@needs_lab_files
+def test_a_real_esdat_delivery_has_no_reading_for_a_non_detect():
+    chemistry, samples = sorted((LAB_FILES / "other").glob("esdat.*"))
+    with chemistry.open(encoding="latin-1") as results, samples.open(encoding="latin-1") as listed:
+        types = {row["SampleCode"]: row["Sample_Type"] for row in csv.DictReader(listed)}
+        marked = [types[row["SampleCode"]] for row in csv.DictReader(results) if row["Prefix"] == "<"]
+    found = [row for row in convert(chemistry, samples)[0] if row["non_detect"]]
+    assert (len(marked), len(found)) == (39, sum(kind not in ("Normal", "NCP") for kind in marked))
+    assert not any(row["result"] for row in found)

@@ -109,7 +109,9 @@ class LayoutForm:
         table = self.trial.table
         filled = table.row_numbers[np.flatnonzero(table.filled_cells())].tolist()
         first, last = (self.heading_rows[at] if self.heading_rows else 0 for at in (0, -1))
-        shown = [n for n in filled if n < first][-_ROWS_ABOVE:] + [n for n in filled if first <= n <= last]
+        shown = [n for n in filled if n < first][-(_ROWS_ABOVE if len(self.trial.blocks) == 1 else 3) :] + [
+            n for n in filled if first <= n <= last
+        ]
         shown += [n for n in filled if n > last][
             : _ROWS_BELOW + 4 * (len(shown) < 4 and bool(self.source.lacks))
         ]

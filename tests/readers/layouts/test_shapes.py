@@ -254,6 +254,12 @@ SHAPES = {
         QC3,Mid,3,5,6""",
         ["Au_FA ICV 9 ppb", "Cu ICV 10 ppm", "Au_FA ICS 5 ppb", "Cu ICS 6 ppm"],
     ),
+    "suspended solids are no surrogate": (
+        """Analyte,Type,Result
+        Suspended Solids (SS),MB,<5
+        Toluene-d8 (SS),MB,98""",
+        ["Suspended Solids (SS) blank ND"],
+    ),
     "signs under any heading": (
         """Analyte,Type,Cens,Result
         Lead,MB,<,0.5

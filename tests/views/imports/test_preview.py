@@ -1,9 +1,11 @@
+import hashlib
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.qc_log_support import as_csv, controls, counts, row, spikes
 from uncalc.models.fields import FieldOfTesting
-from uncalc.models.log import Import, QCResult
+from uncalc.models.log import Import, QCResult, SavedMapping
 
 ODD = b"Was,Wie,Art,Gefunden,Sollwert X,Wann\n" + b"".join(
     b"Zink,ICP,KP%d,%d,100,0%d/02/2025\n" % (n, 95 + n, n) for n in range(1, 9)
@@ -187,3 +189,16 @@ def test_the_guided_page_reads_a_table_with_no_known_heading(upload, client):
     assert counts(preview.source) == (2, 0, 0, 0)
     assert "could not be read" in client.post(url, {"layout": "{"}, follow=True).text
     assert client.get(url, {"sheet": "Other"}).status_code == 404
+
+
+def test_a_mapping_that_the_first_release_saved_is_still_used(upload):
+    headings = ["Analyte", "Kind of run", "Ist", "Soll"]
+    keys = "\n".join(sorted(heading.lower().replace(" ", "") for heading in headings))
+    signature = hashlib.sha256(keys.encode()).hexdigest()[:16]
+    roles = {"qc_type": "Kind of run", "result": "Ist", "reference": "Soll"}
+    SavedMapping.objects.create(
+        signature=signature, mapping={"columns": {signature: roles}, "codes": {"KP": "LCS"}}
+    )
+    for result in (9, 11):
+        upload(f"{','.join(headings)}\nZinc,KP,{result},10\n".encode()).send("import")
+    assert sorted(QCResult.objects.values_list("recovery", flat=True)) == [90, 110]

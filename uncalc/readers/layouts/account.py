@@ -11,6 +11,7 @@ from uncalc.readers.log.mapping import ImportQuestion
 from uncalc.readers.table import quoted
 
 _MAX_COLUMNS_NAMED = 12
+_LIKEWISE = " Other blocks have their own."
 
 
 def reading_account(log: Log) -> Iterator[str]:
@@ -58,7 +59,9 @@ def steps_of(sources: Sequence[HeadedTable]) -> list[str]:
     steps: dict[str, str] = {}
     for source in sorted(sources, key=lambda source: -len(source.rows)):
         for step in source.steps:
-            steps.setdefault(re.sub(r'".*|[\d,]+|\b[A-Z]+\b', "", step) or step, step)
+            key = re.sub(r'".*|[\d,]+|\b[A-Z]+\b', "", step) or step
+            if not steps.setdefault(key, step).startswith(step) and "from above" in key:
+                steps[key] = f"{steps[key].removesuffix(_LIKEWISE)}{_LIKEWISE}"
     return list(steps.values())
 
 

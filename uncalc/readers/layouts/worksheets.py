@@ -6,6 +6,7 @@ import re
 
 from uncalc.names import name_key
 from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.vocabulary import is_figure
 from uncalc.readers.log import codes
 from uncalc.readers.log.mapping import ImportQuestion
 from uncalc.readers.table import quoted
@@ -37,6 +38,11 @@ def choose_worksheets(sources: list[HeadedTable]) -> None:
         ):
             source.skipped = "by its name, it holds signals or their scatter and not results"
     with_qc = [source for source in readable if not source.skipped and _has_qc(source)]
+    for source in sources if with_qc else ():
+        if source.lacks and not (
+            source.skipped or source.part or any(is_figure(t) for c in source.columns for t in c.texts)
+        ):
+            source.skipped = "it holds no figures"
     logs = {source.table.sheet for source in with_qc if source.plain}
     for source in readable if with_qc else ():
         if source.skipped or source.table.sheet in logs:

@@ -118,7 +118,7 @@ TOTAL = {
 }
 DISSOLVED = {"d", "f", "dis", "diss", "dissolved", "filtered", "fieldfiltered", "labfiltered", "y", "yes"}
 SURROGATE_ROLES = {"s", "ss", "su", "sur", "surr", "surrogate"}
-SURROGATE_NAME = re.compile(r"\bsurr(?:ogate)?\b|\((?:sur|ss)\)", re.IGNORECASE)
+SURROGATE_NAME = re.compile(r"\bsurr(?:ogate)?\b|\(sur\)|(?<!solids )(?<!solids)\(ss\)", re.IGNORECASE)
 OTHER_ROLES = {"i", "is", "istd", "internalstandard", "tic"}
 NO = {"n", "no", "false", "0", "nd"}
 NOT_CALCULATED = {"", "nc", "nr", "nm", "do", "dl", "notcalculated"}
