@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from uncalc.errors import Problem
@@ -73,11 +73,15 @@ class EntryReader:
 
     def dates(self, series: str) -> list[str | None]:
         """Return the day of analysis of each row in use, in ISO form."""
-        return [self._points[series].days[index] or None for index in self._used[series]]
+        return (
+            [day or None for day in _taken(self._points[series].days, used)]
+            if (used := self._used[series])
+            else []
+        )
 
     def samples(self, series: str) -> list[str]:
         """Return the sample's name of each row in use, empty where it has none."""
-        return [self._points[series].samples[index] for index in self._used[series]]
+        return _taken(self._points[series].samples, used) if (used := self._used[series]) else []
 
     def figures(self, series: str) -> dict[str, Any]:
         """Return the figures that were given, or have a default, in a series that is not empty."""
@@ -161,8 +165,8 @@ class EntryReader:
             allowed = dict(box.choices)
             wrong = [at for at, text in enumerate(texts) if text and text not in allowed] if allowed else []
             return texts, {at: f"Choose one of: {', '.join(allowed.values())}." for at in wrong}
-        if (plain := _plain_numbers(cells)) is not None:
-            return plain, {}
+        if (plain := _plain_numbers(tuple(cells))) is not None:
+            return list(plain), {}
         numbers, factors, problems = list(cells), {}, {}
         for at, text in enumerate(cells):
             try:
@@ -235,7 +239,7 @@ class EntryReader:
             if box.percent_of:
                 wholes = columns[[each.key for each in boxes].index(box.percent_of)]
                 columns[column] = list(map(_share, columns[column], wholes))
-        if any(None in values for values in columns):
+        if not all(map(all, columns)) and any(None in values for values in columns):
             own = [values for box, values in zip(boxes, columns, strict=True) if not box.fills_down]
             filled = [at for at in range(len(used)) if any(values[at] is not None for values in own)]
             used, columns = [used[at] for at in filled], [[values[at] for at in filled] for values in columns]
@@ -249,7 +253,7 @@ class EntryReader:
 
     def _without_undetected(self, key: str, points: SeriesColumns) -> SeriesColumns:
         """Return the points with each failed spike set aside."""
-        if _PLAIN.fullmatch("".join(points.cells[0])):
+        if _plain_numbers(tuple(points.cells[0])) is not None:
             return points
         reasons = list(points.excluded)
         for index, cell in enumerate(points.cells[0]):
@@ -268,7 +272,12 @@ class EntryReader:
                 )
 
 
-def _plain_numbers(cells: list[str]) -> list[float] | None:
+def _taken(texts: list[str], used: Sequence[int]) -> list[str]:
+    return list(texts) if len(used) == len(texts) else [texts[index] for index in used]
+
+
+@lru_cache(maxsize=32)  # An analyte's standards serve one matrix after another.
+def _plain_numbers(cells: tuple[str, ...]) -> list[float] | None:
     """Return a column that holds nothing but numbers as programs write them, which is quick to read."""
     if not _PLAIN.fullmatch("".join(cells)):
         return None

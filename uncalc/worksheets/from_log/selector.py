@@ -86,7 +86,7 @@ class Selector(ConvertedResults):
 
     @cached_property
     def undetected(self) -> Indices:
-        return np.concatenate([NONE, *self.field.undetected.values()])
+        return np.concatenate([NONE, *self.field.undetected.values()]) if self.field.left_out else NONE
 
     @cached_property
     def _unassigned(self) -> Indices:
@@ -95,10 +95,12 @@ class Selector(ConvertedResults):
     @cached_property
     def admitted(self) -> Indices:
         """Those that the log leaves out for want of a recovery. In a series, they are not excluded."""
-        return np.concatenate([self.undetected, self._unassigned])
+        return np.concatenate([self.undetected, self._unassigned]) if self.field.left_out else NONE
 
     @cached_property
     def _not_in_use(self) -> Indices:
+        if not self.field.left_out:
+            return NONE
         left_out = np.concatenate([NONE, *self.field.left_out.values()])
         return np.setdiff1d(left_out, self._unassigned) if len(self._unassigned) else left_out
 
@@ -113,7 +115,8 @@ class Selector(ConvertedResults):
 
     def recoveries(self, at: Indices) -> Floats:
         """Return recoveries in percent, with NaN for a failed spike."""
-        return np.where(self.failed(at), np.nan, self.results.recovery[at])
+        recoveries = self.results.recovery[at]
+        return np.where(self.failed(at), np.nan, recoveries) if len(self.undetected) else recoveries
 
     def true_values(self, at: Indices) -> Floats:
         """Return true values in the field's units, or NaN."""

@@ -52,6 +52,5 @@ METHOD = Method(
     estimate=estimate,
     apply=apply,
     levels=levels,
-    # s0 carries the estimate below the quantitation limit, and Θ above the data.
-    default_range=lambda given, output: None,
+    holds_near_zero=True,
 )
