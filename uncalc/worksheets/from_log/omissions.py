@@ -23,11 +23,10 @@ _MAX_REASON_LENGTH = 120
 
 def omissions(data: Selector, taken: Indices) -> Iterator[Notice]:
     """Yield a notice for each group of results that is in no series of the draft."""
-    field = data.field
+    field, held = data.field, set(taken.tolist())
     evidence = sum(len(at) for kind, at in field.series.items() if kind in _EVIDENCE or kind in data.kinds)
-    if len(taken) == evidence and not field.left_out and not len(field.conflicts):
+    if len(held) == evidence and not field.left_out and not len(field.conflicts):
         return
-    held = set(taken.tolist())
     yield from _conflicts(data, held)
     yield from unusable(data, held)
     yield from _unused(data, held)
