@@ -24,18 +24,19 @@ def presented(monkeypatch, **parts):
     monkeypatch.setattr("uncalc.reports.estimate_comparison.get_presentation", lambda name: presentation)
 
 
-def test_a_doubled_scatter_is_found_in_its_series_alone():
-    series = copper_series(MIS=2)
+def test_a_tripled_scatter_is_found_in_its_series_alone():
+    series = copper_series(MIS=3)
     found = beside(COPPER, {**COPPER, "series": series})
     *others, spikes = found.series
     assert all(one.unchanged for one in others)
-    assert spikes.precision.p_value == pytest.approx(2 * stats.f.sf(4, 19, 19))
+    degrees = 2 / (2 / 19 + stats.kurtosis(series["MIS"]["deviations"]) / 20)
+    assert spikes.precision.p_value == pytest.approx(2 * stats.f.sf(9, degrees, degrees))
     welch = stats.ttest_ind(*(s["MIS"]["deviations"] for s in (COPPER["series"], series)), equal_var=False)
     assert spikes.bias.p_value == pytest.approx(welch.pvalue)
     assert (found.precision_changed, found.bias_changed, found.same_data) == (True, False, False)
-    # The SOP's 11.14 % for the spikes, doubled.
+    # The SOP's 11.14 % for the spikes, tripled.
     [combined] = [one for one in found.figures if one.label == "Combined standard uncertainty"]
-    assert (combined.before, combined.after, combined.change) == ("11.1 %", "22.3 %", "+11.1 points")
+    assert (combined.before, combined.after, combined.change) == ("11.1 %", "33.4 %", "+22.3 points")
 
 
 def test_the_same_data_are_noticed_whatever_the_confidence_or_sample():

@@ -46,6 +46,8 @@ class Submission(models.Model):
     estimate = models.OneToOneField(Estimate, models.CASCADE, primary_key=True, related_name="submission")
     key = models.CharField(max_length=64, help_text="A hash of all that it was worked out from.")
     findings = models.TextField()
+    input = models.TextField(db_default="")
+    output = models.TextField(db_default="")
     checks = models.TextField()
 
     def __str__(self) -> str:

@@ -1,17 +1,18 @@
 """A new estimate beside an earlier one, for its reviewer. Only like is set against like."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from uncalc.metrology import rounding
-from uncalc.metrology.checks.comparison import ChangeTest, SeriesStatistics, compare
+from uncalc.metrology.checks.comparison import ChangeTest, SeriesStatistics, compare, pooled_kurtosis
 from uncalc.metrology.documents import InputWithCoverage
 from uncalc.reports import phrases
 from uncalc.reports.presentation import AnyEvaluation, Figure, Scatter, get_presentation
 from uncalc.worksheets.entry import Entry
 
 # A change is flagged only if it is both large and beyond chance. These values are our own choice: with them
-# `benchmarks/changes.py` flags under 5 % of stable fields, and 9 in 10 whose uncertainty has doubled.
+# `benchmarks/changes.py` flags at most about 5 % of stable fields, and 9 in 10 of those that have doubled.
 MIN_FACTOR = 1.5
 PRECISION_RISK = 0.03
 MIN_BIAS_SHIFT = 0.5
@@ -141,8 +142,9 @@ def _shown(figure: Figure | None) -> str:
 def _difference(before: Figure | None, after: Figure | None) -> str:
     if not before or not after or before.value is None or after.value is None or before.units != after.units:
         return ""
-    if not (change := after.value - before.value):
+    if math.isclose(after.value, before.value, rel_tol=1e-9, abs_tol=1e-12 * (after.units == "%")):
         return "None"
+    change = after.value - before.value
     size = rounding.percent(abs(change)) if after.units == "%" else rounding.significant(abs(change))
     return ("+" if change > 0 else "-") + rounding.with_units(
         size, "points" if after.units == "%" else after.units
@@ -157,7 +159,10 @@ def _tested(before: Scatter, after: Scatter) -> SeriesChange:
         )
         for one in (before, after)
     ]
-    precision, bias = compare(spreads[0], spreads[1]).precision, None
+    precision, bias = (
+        compare(spreads[0], spreads[1], pooled_kurtosis(before.values, after.values)).precision,
+        None,
+    )
     if before.bias is not None and after.bias is not None:
         bias = compare(
             SeriesStatistics(before.n, before.sd, before.bias),

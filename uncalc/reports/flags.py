@@ -14,12 +14,17 @@ VERY_WIDE = 50
 _SERIOUS = {
     "watch_mark": "Marked by later results",
     "undercovers": "Back-test failed",
+    "earlier_undercovers": "Last estimate failed its back-test",
     "out_of_control": "Out of control",
     "non_detects": "Undetected spikes",
     "very_wide": "Very wide",
     "no_symmetric_interval": "Not symmetric",
     "data_outdated": "Data changed since",
 }
+ABOUT_THE_EARLIER = frozenset(
+    {"watch_mark", "earlier_undercovers", "precision_changed", "bias_changed", "figure_changed"}
+)
+"""The codes that tell of the estimate that is replaced, and cast no doubt on the new figure."""
 # A code that is not here is its own name.
 _NAMES = _SERIOUS | {
     "no_matrix_qc": "No matrix QC",

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from uncalc.metrology.checks.comparison import SeriesStatistics, compare
+from uncalc.metrology.checks.comparison import SeriesStatistics, compare, pooled_kurtosis
 
 SUMMARIES = st.builds(SeriesStatistics, st.integers(2, 200), st.floats(0.1, 30), st.floats(-30, 30))
 
@@ -28,3 +28,12 @@ def test_a_change_is_significant_beyond_the_tabled_f():
 def test_what_cannot_be_tested_is_said(new):
     found = compare(SeriesStatistics(20, 0, 0), new)
     assert (found.precision.p_value, found.bias.p_value) == (None, None)
+
+
+def test_heavy_tails_leave_fewer_degrees_of_freedom():
+    """With an excess kurtosis of 3, 41 results count as 2 / (2/40 + 3/41) = 16.24 degrees of freedom."""
+    found = compare(SeriesStatistics(41, 1, 0), SeriesStatistics(41, 2, 0), kurtosis=3)
+    assert found.precision.p_value == pytest.approx(2 * stats.f.sf(4, 16.24, 16.24), rel=1e-3)
+    values = [0, 1, -1, 0, 2, -1, 0, 9]
+    assert pooled_kurtosis(values, [3 * x + 5 for x in values]) == pytest.approx(stats.kurtosis(values))
+    assert pooled_kurtosis([1, 1, 1, 1], [], [1, 2, 3, 4]) == 0

@@ -52,7 +52,9 @@ def test_a_mark_on_the_estimate_in_force_cannot_be_drafted_away(analyst, qa_mana
     old_data = from_log(analyst, Period(date(2025, 1, 5), date(2025, 1, 31)))
     typed = submitted(analyst)
     for estimate in (typed, old_data):
-        assert flags_of(estimate)["watch_mark"] == "serious"
+        assert (
+            flags_of(estimate).items() >= {"watch_mark": "serious", "earlier_undercovers": "serious"}.items()
+        )
     assert in_force.number in message(typed, "watch_mark")
 
 
@@ -168,6 +170,6 @@ def test_any_methods_very_wide_figure_is_serious(analyst):
 def test_what_differs_from_the_estimate_in_force(analyst, qa_manager):
     approved(analyst, qa_manager)
     assert flags_of(submitted(analyst))["same_data"] == "warning"
-    assert flags_of(submitted(analyst, series=copper_series(MIS=2)))["precision_changed"] == "warning"
+    assert flags_of(submitted(analyst, series=copper_series(MIS=3)))["precision_changed"] == "warning"
     steady = submitted(analyst, series=copper_series(ICS=2, ICV=1.1, LCS=1.1, MIS=1.1))
     assert not {"same_data", "precision_changed", "bias_changed"} & flags_of(steady).keys()

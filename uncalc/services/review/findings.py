@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from uncalc import __version__
 from uncalc.metrology import rounding
+from uncalc.metrology.evaluation import reopen
 from uncalc.models.estimates import Estimate
 from uncalc.models.review import Submission
 from uncalc.reports.charts import control
@@ -87,10 +88,12 @@ def results_used(entry: Entry) -> list[int]:
     return sorted({point.origin.result for point in points if point.origin and not point.excluded})
 
 
-def keep(estimate: Estimate, findings: Findings, checks: Checks | None) -> None:
+def keep(estimate: Estimate, findings: Findings, evaluation: AnyEvaluation, checks: Checks | None) -> None:
     kept = {
         "key": findings.key,
         "findings": _FINDINGS.dump_json(findings).decode(),
+        "input": json.dumps(evaluation.input_document()),
+        "output": json.dumps(evaluation.output_document()),
         "checks": records.CHECKS.dump_json(checks).decode(),
     }
     Submission.objects.update_or_create(estimate=estimate, defaults=kept)
@@ -108,9 +111,12 @@ def kept_for(keys: dict[int, str]) -> dict[int, Findings]:
     return found
 
 
-def kept_checks(estimate: Estimate, key: str) -> Checks | None:
-    text = Submission.objects.filter(pk=estimate.pk, key=key).values_list("checks", flat=True).first()
-    return records.CHECKS.validate_json(text) if text else None
+def kept_calculation(estimate: Estimate, key: str) -> tuple[AnyEvaluation, Checks | None] | None:
+    """Return the evaluation and back-tests behind the findings with this key, if they were kept."""
+    kept = Submission.objects.filter(pk=estimate.pk, key=key).exclude(input="")
+    for given, output, checks in kept.values_list("input", "output", "checks"):
+        return reopen(json.loads(given), json.loads(output)), records.CHECKS.validate_json(checks)
+    return None
 
 
 def _own_flags(
@@ -138,13 +144,14 @@ def _own_flags(
 
 def _control_flags(evaluation: AnyEvaluation, serious: bool) -> Iterator[Flag]:
     """Yield what the report's control charts say. Their limits are provisional, from these results alone."""
-    for title, chart in get_presentation(evaluation.method.name).control_charts(evaluation).items():
-        if said := control.findings(chart):
-            message = f"{title}. {' '.join(said)}"
-            if not any(signal.rule == "beyond_limits" for signal in chart.signals):
-                yield named_flag("control_pattern", message, "note")
-            else:
-                yield named_flag("beyond_limits", message, "serious" if serious else "note")
+    charts = get_presentation(evaluation.method.name).control_charts(evaluation)
+    said = [
+        f"{title}. {' '.join(found)}" for title, chart in charts.items() if (found := control.findings(chart))
+    ]
+    if any(signal.rule == "beyond_limits" for chart in charts.values() for signal in chart.signals):
+        yield named_flag("beyond_limits", " ".join(said), "serious" if serious else "note")
+    elif said:
+        yield named_flag("control_pattern", " ".join(said), "note")
 
 
 def _change_flags(compared: EstimateComparison, earlier: Estimate) -> Iterator[Flag]:

@@ -16,7 +16,7 @@ from uncalc.models.records import Record, RecordLogo
 from uncalc.names import Names
 from uncalc.reports.checks import Checks
 from uncalc.reports.description import Description
-from uncalc.reports.flags import Flag, flags_of
+from uncalc.reports.flags import ABOUT_THE_EARLIER, Flag, flags_of
 from uncalc.reports.report import Approval, Letterhead, Report
 from uncalc.reports.statement import SUMMARY, EstimateSummary, summarise
 from uncalc.services.estimates import records
@@ -104,9 +104,8 @@ def freeze(user: User, row: ReviewRow, report: Report, logo: RecordLogo | None) 
         list(report.flags or ()),
         report.description,
     )
-    summary = replace(
-        summary, flags=tuple(dict.fromkeys(flag.name for flag in (*row.serious, *row.warnings)))
-    )
+    own = (flag.name for flag in (*row.serious, *row.warnings) if flag.code not in ABOUT_THE_EARLIER)
+    summary = replace(summary, flags=tuple(dict.fromkeys(own)))
     if described := row.description:
         summary = replace(summary, title=described.title, procedure=described.reference)
     analyte, matrix, technology = report.names

@@ -5,6 +5,7 @@ A report is owed for as long as its record has none, so nothing needs resuming a
 
 import hashlib
 import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ Renderer = Callable[[Sequence[Report]], bytes]
 
 # Starting a process costs about as much as drawing two or three reports.
 MIN_REPORTS_PER_PROCESS = 3
+SECONDS_AT_A_TIME = 300
 
 
 @dataclass(frozen=True)
@@ -65,12 +67,14 @@ def draw(frozen: FrozenReport, render: Renderer | None = None) -> bytes:
 
 
 def issue_owed() -> None:
-    """Issue every report that is owed. A failure holds up no other report, and is raised at the end.
+    """Issue the reports that are owed. A failure holds up no other report, and is raised at the end.
 
-    It makes way for a task that someone is waiting for, such as an import, and carries on after that.
+    It makes way for the worker's other work now and then, and at once for a task that someone is waiting for,
+    such as an import. It carries on after that.
     """
     failures: dict[int, Exception] = {}
     with locks.held("issuing"):
+        deadline = time.monotonic() + SECONDS_AT_A_TIME
         while pks := list(
             owed().exclude(pk__in=failures).order_by("approved_at", "pk").values_list("pk", flat=True)
         ):
@@ -80,7 +84,7 @@ def issue_owed() -> None:
                 except Exception as error:
                     logger.exception("The report of estimate %s could not be issued.", pk)
                     failures[pk] = error
-                if DBTaskResult.objects.ready().exists():
+                if time.monotonic() > deadline or DBTaskResult.objects.ready().exists():
                     return schedule()
     if failures:
         raise next(iter(failures.values()))

@@ -92,7 +92,8 @@ def _watch_flags(earlier: Estimate | None) -> Iterator[Flag]:
             "watch_mark", f"Later QC results {verb} {earlier}, the estimate in force. {watch.statement}"
         )
     if watch.failed_back_test:
-        yield named_flag("undercovers", f"Of {earlier}, the estimate in force: {watch.failed_back_test}")
+        said = watch.failed_back_test.replace("This estimate", "It")
+        yield named_flag("earlier_undercovers", f"This is about {earlier}, the estimate in force. {said}")
 
 
 def _alarm_flags(subject: Subject, alarms: list[Alarm]) -> Iterator[Flag]:

@@ -64,7 +64,9 @@ class ReviewRow:
     def tags(self) -> list[tuple[str, str]]:
         """Each flag's name, once, with the class of its tag."""
         tones = {"serious": "bad", "warning": "caution", "note": ""}
-        return list(dict.fromkeys((flag.name, tones[flag.level]) for flag in self.flags))
+        is_out = any(flag.code == "out_of_control" for flag in self.flags)
+        named = (flag for flag in self.flags if not (is_out and flag.code == "beyond_limits"))
+        return list(dict.fromkeys((flag.name, tones[flag.level]) for flag in named))
 
     @cached_property
     def obstacles(self) -> list[str]:

@@ -37,6 +37,7 @@ from uncalc.services.review.steps import (
     set_status,
     worked_on,
 )
+from uncalc.worksheets.entry import Entry
 
 APPROVED = Action("review.approved", "Approved")
 SUPERSEDED = Action("review.superseded", "Superseded")
@@ -155,17 +156,21 @@ def _check_answers(rows: Sequence[ReviewRow], reasons: Mapping[str, str], also_p
 
 
 def _report(user: User, row: ReviewRow, reasons: Mapping[str, str], laboratory: Letterhead) -> Report:
-    """Return a row's report, with each flag answered and as yet no approval."""
+    """Return a row's report, with each flag answered. It lacks its approval and its stored entry."""
     estimate = row.estimate
-    opened = detail_of(user, estimate)
+    if kept := findings.kept_calculation(estimate, row.findings.key):
+        evaluation, checks = kept
+    else:
+        opened = detail_of(user, estimate)
+        evaluation, checks = opened.complete_evaluation(), back_tests.checks_for(opened)
     return Report(
         estimate.number,
-        opened.names,
-        opened.complete_evaluation(),
-        opened.entry,
+        estimate.field.names,
+        evaluation,
+        Entry(),
         laboratory,
         str(estimate.prepared_by),
-        checks=findings.kept_checks(estimate, row.findings.key) or back_tests.checks_for(opened),
+        checks=checks,
         flags=[replace(flag, reason=reasons.get(question_of(flag, row), "")) for flag in row.flags],
         description=row.description,
     )

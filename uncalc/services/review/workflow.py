@@ -33,7 +33,9 @@ def submit(user: User, pk: int, version: int, comment: str = "") -> Estimate:
         estimate.field = seen.field
         copy_figures(estimate, evaluation)
         set_status(user, estimate, Status.SUBMITTED, SUBMITTED, clean_comment(comment))
-        findings.keep(estimate, replace(found, key=findings.findings_key(estimate, earlier)), checks)
+        findings.keep(
+            estimate, replace(found, key=findings.findings_key(estimate, earlier)), evaluation, checks
+        )
     return estimate
 
 

@@ -62,8 +62,9 @@ def _page(
         serious = answers.to(line.row.serious_question) if line.signable and line.row.serious else None
         lines.append({"line": line, "value": value, "ticked": ticked, "serious": serious})
     signable = found.signable
-    has_drafts = any(line.row and line.row.estimate.status == Status.DRAFT for line in found.pending)
-    drafts = draft_estimates(request.user).filter(field__technology=technology)
+    ready = 0
+    if found.more or any(line.row and line.row.estimate.status == Status.DRAFT for line in found.pending):
+        ready = ready_to_submit(draft_estimates(request.user).filter(field__technology=technology)).count()
     context = {
         "technology": technology,
         "description": getattr(technology, "description", None),
@@ -78,7 +79,7 @@ def _page(
         "unplaced": answers.unplaced(),
         "comment": request.POST.get("comment", ""),
         "errors": errors,
-        "ready": ready_to_submit(drafts).count() if has_drafts else 0,
+        "ready": ready,
         "now": timezone.now().isoformat(),
         "issuing": issuing.progress(technology.pk),
         "plot_width": PLOT_WIDTH,
