@@ -5,7 +5,12 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-NAMES = ("estimate_log", "import_log", "serving", "monte_carlo", "coverage", "watch")
+TIMINGS = (
+    *("estimate_log", "import_log", "wide_table", "serving", "latest_qc"),
+    *("report", "year", "apply_results", "load", "monte_carlo"),
+)
+SIMULATIONS = ("coverage", "calibration_coverage", "sampling_coverage", "watch", "false_alarms", "changes")
+NAMES = (*TIMINGS, *SIMULATIONS)
 
 
 def main() -> int:

@@ -1,4 +1,4 @@
-"""Pages, the PDF and the archive, from `uncalc serve` with a large laboratory on SQLite.
+"""Pages and the archive, from `uncalc serve` with a large laboratory on SQLite.
 
 python -m benchmarks.serving [--scales 1 10] [--keep FOLDER]
 
@@ -10,7 +10,6 @@ import argparse
 import json
 import os
 import re
-import shutil
 import statistics
 import subprocess
 import sys
@@ -23,7 +22,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-ROUNDS, PDF_ROUNDS = 100, 5
+ROUNDS = 100
 
 
 class Server:
@@ -75,6 +74,7 @@ def pages(server: Server, made: dict) -> None:
     draft = f"/estimates/{made['draft']}"
     paths = {
         "Sign-in": "/sign-in/",
+        "Home": "/",
         "Page 1, data": f"{draft}/data/",
         "Page 2, components": f"{draft}/",
         "Page 3, result": f"{draft}/result/",
@@ -88,25 +88,6 @@ def pages(server: Server, made: dict) -> None:
         print(f"  {name:20} {1000 * taken:6.1f} ms at the 95th percentile, {ratio:5.1f} times sign-in")
 
 
-def report(server: Server, made: dict, folder: Path) -> None:
-    if not (office := shutil.which("soffice")):
-        print("  The PDF is not compared, since LibreOffice is not installed.")
-        return
-    copper = f"/estimates/{made['copper']}"
-    server.get(f"{copper}/workbook.xlsx", workbook := folder / "copper.xlsx")
-    profile = f"-env:UserInstallation={(folder / 'office').as_uri()}"
-    command = [office, profile, "--headless", "--convert-to", "pdf", "--outdir", folder, workbook]
-    works = (
-        partial(server.get, f"{copper}/report.pdf"),
-        partial(subprocess.run, command, capture_output=True, check=True),
-    )
-    rounds = [[*map(seconds, works)] for _ in range(PDF_ROUNDS + 1)][1:]
-    ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-    print(
-        f"  The copper PDF: {ours:.2f} s, LibreOffice {theirs:.2f} s, ratio {ours / theirs:.2f} (target: 1)"
-    )
-
-
 def archive(server: Server) -> None:
     if sys.platform == "linux":
         before = server.peak_megabytes(reset=True)
@@ -116,7 +97,7 @@ def archive(server: Server) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Time the pages, the PDF and the archive.")
+    parser = argparse.ArgumentParser(description="Time the pages and the archive.")
     parser.add_argument("--scales", type=int, nargs="+", default=[1, 10], help="times 200,000 results")
     parser.add_argument("--keep", type=Path, help="keep the laboratories here, and use them again")
     arguments = parser.parse_args()
@@ -135,7 +116,6 @@ def main() -> None:
             )
             with serving(data, made["session"]) as server:
                 pages(server, made)
-                report(server, made, Path(scratch))
                 archive(server)
 
 

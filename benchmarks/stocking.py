@@ -21,7 +21,7 @@ def stock(scale: float) -> None:
     from uncalc.models.estimates import Estimate
     from uncalc.services.accounts import passwords
     from uncalc.services.drafts_from_log import drafting
-    from uncalc.services.estimates import drafts, starters
+    from uncalc.services.estimates import drafts
     from uncalc.services.estimates.detail import entry_of
     from uncalc.services.imports import importing
     from uncalc.services.maintenance import upgrade
@@ -57,15 +57,12 @@ def stock(scale: float) -> None:
     draft = drafts.create_draft(
         analyst, estimates[0].field.names, "nested", entry_of(estimates[0]).with_settings(sample)
     )
-    starter = starters.starters_for("nested")["copper"]
-    copper = drafts.create_draft(analyst, ("Copper", "Wastewater", "ICP"), "nested", starter.entry())
     client = Client()
     client.force_login(manager)
     made = {
         "fields": len(estimates),
         "results": imported.rows,
         "draft": draft.pk,
-        "copper": copper.pk,
         "session": client.cookies["sessionid"].value,
     }
     (settings.DATA_FOLDER / "made.json").write_text(json.dumps(made))
