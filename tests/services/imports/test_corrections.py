@@ -3,7 +3,7 @@ import statistics
 
 import pytest
 
-from tests.log_figures import REPLACE, fields_stored, recoveries
+from tests.log_figures import REPLACE, fields_read, fields_stored, recoveries
 from tests.qc_log_support import SPIKES, as_csv, controls, counts, field, imported, row, spikes
 from tests.reviewing import approve
 from uncalc.errors import InputError
@@ -190,3 +190,11 @@ def test_undoing_a_corrected_matrix_takes_its_spikes_out_of_that_fields_draft(an
     draft = drafting.draft_field(analyst, field(("Copper", "Sludge", "ICP"))).estimate
     undo.undo(analyst, moved.pk, "It was wastewater")
     assert get_detail(analyst, draft).evaluation.output_document()["series"]["MIS"]["n"] == 0
+
+
+def test_a_new_file_can_go_back_to_an_earlier_version(analyst):
+    versions = [log(SPIKES), log(SLIP), log(SPIKES)[1:], log(SPIKES)[2:]]
+    sources = [imported(analyst, rows, mapping=REPLACE) for rows in versions]
+    assert ([each.used for each in sources], in_log()) == ([17, 1, 1, 0], sorted(SPIKES))
+    read = fields_read([(f"{n}.csv", as_csv(rows)) for n, rows in enumerate(versions)])
+    assert sorted(recoveries(read["Copper", "Wastewater"])) == pytest.approx(sorted(SPIKES))

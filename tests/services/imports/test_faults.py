@@ -3,6 +3,8 @@
 import pytest
 
 from tests.log_figures import REPLACE, fault_files, fields_imported, fields_read, fields_stored, nested, read
+from uncalc.services.drafts_from_log import drafting
+from uncalc.services.estimates.detail import get_detail
 from uncalc.services.imports import importing
 
 
@@ -79,3 +81,10 @@ def test_the_commands_say_that_they_took_the_later_file():
     remarks = read(fault_files("spike-amount")).remarks
     assert "spike-amount-2.csv, row 62 corrects spike-amount-1.csv, row 62 (true value" in remarks[0]
     assert remarks[0].endswith("The later file was taken.")
+
+
+def test_ph_gets_one_absolute_figure(analyst):
+    fields_imported(analyst, fault_files("ph"))
+    (outcome,) = drafting.draft_everything(analyst)
+    output = get_detail(analyst, outcome.estimate).evaluation.output
+    assert (output.method, output.basis) == ("nordtest", "absolute")

@@ -7,8 +7,9 @@ from decimal import Decimal
 
 import pytest
 
-from tests.log_figures import fields_imported, fields_read, nested, recoveries
+from tests.log_figures import REPLACE, fields_imported, fields_read, fields_stored, nested, recoveries
 from tests.qc_log_support import as_csv
+from uncalc.services.imports import importing, undo
 
 KINDS = {"CCV": "ICS", "ICV": "ICV", "LCS": "LCS", "MS": "MIS"}
 POWERS = {"mg/L": 0, "ug/l": 3, "ng/mL": 3, "g/L": -3, "NG/L": 6}
@@ -125,3 +126,20 @@ def test_results_with_neither_date_nor_id_are_known_by_their_order(analyst, seed
     files = [(f"{n}.csv", as_csv(rows[start:stop])) for n, (start, stop) in enumerate(parts)]
     for fields in (fields_read(files), fields_imported(analyst, files)):
         assert sorted(recoveries(fields["Copper", "Water"], "LCS")) == sorted(found)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_undoing_any_imports_leaves_what_the_others_give(analyst, seed):
+    rng = random.Random(seed)
+    rows = [row | {"sample_id": f"S{n}"} for n, row in enumerate(laboratory(rng))]
+    files = {}
+    for n in range(5):
+        rows = [row | {"result": row["result"] + Decimal(rng.random() < 0.2) / 1000} for row in rows]
+        file = (f"{n}.csv", as_csv(rng.sample(rows, 40)))
+        files[importing.import_files(analyst, [file], REPLACE).pk] = file
+    for pk in rng.sample(list(files), 4):
+        undo.undo(analyst, pk, "Wrong file")
+        del files[pk]
+        stored, read = (each["Copper", "Water"] for each in (fields_stored(), fields_read(files.values())))
+        for kind in KINDS.values():
+            assert sorted(recoveries(stored, kind)) == pytest.approx(sorted(recoveries(read, kind)))

@@ -19,7 +19,7 @@ from uncalc.readers.log.materials import MaterialRow
 from uncalc.readers.log.parents import find_parents, reportable_samples
 from uncalc.readers.log.reanalyses import mark_reanalyses
 from uncalc.readers.log.recoveries import calculate_recoveries
-from uncalc.readers.log.repeats import Sightings, best_copies, find_matches
+from uncalc.readers.log.repeats import Sightings, best_copies, find_matches, with_reversions
 from uncalc.readers.log.results import Rows
 from uncalc.readers.log.rows import read_rows
 from uncalc.readers.log.rules import with_value_in_percent
@@ -50,8 +50,12 @@ def read_headed_tables(
     repeated = best != np.arange(len(best))
     remarks: list[str] = []
     choice = mapping.corrections or "replace"
-    for old, new in matches.corrections if choice != "both" else ():
+    corrections = {"replace": with_reversions(sightings, matches), "keep": matches.corrections, "both": []}[
+        choice
+    ]
+    for old, new in corrections:
         repeated[best[old if choice == "replace" else new]] = True
+        repeated[best[new]] &= choice == "keep"
         if len(remarks) < _MAX_CORRECTIONS_LISTED:
             changes = changes_between(results.at(old), results.at(new))
             said = "; ".join(
@@ -59,7 +63,7 @@ def read_headed_tables(
             )
             taken = "The later file was taken" if choice == "replace" else "The earlier file was kept"
             remarks.append(f"{results.place(new)} corrects {results.place(old)} ({said}). {taken}.")
-    if remarks and (more := len(matches.corrections) - len(remarks)):
+    if remarks and (more := len(corrections) - len(remarks)):
         remarks.append(f"{more:,} more results were corrected by later files.")
     return replace(log.knowing(repeated), remarks=log.remarks + remarks) if repeated.any() else log
 

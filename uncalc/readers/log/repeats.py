@@ -93,6 +93,22 @@ def find_matches(sightings: Sightings) -> Matches:
     return Matches(original, [(int(at[old]), int(at[new])) for old, new in matcher.find_corrections()])
 
 
+def with_reversions(sightings: Sightings, matches: Matches) -> list[tuple[int, int]]:
+    """Return the corrections, and then each row by which the last file to give a result went back on them."""
+    first_version: dict[int, int] = {}
+    for old, new in matches.corrections:
+        first_version[new] = first_version.setdefault(old, old)
+    latest = {first_version[new]: new for _, new in matches.corrections}
+    ids, last_seen = sightings.results.sample_id, {}
+    for row in np.flatnonzero(np.isin(matches.original, list(first_version))).tolist():
+        if name_key(ids[row]) == name_key(ids[version := int(matches.original[row])]):
+            last_seen[first_version[version]] = row
+    back = [
+        (latest[first], row) for first, row in last_seen.items() if matches.original[row] != latest[first]
+    ]
+    return matches.corrections + back
+
+
 def best_copies(results: Results, original: Indices, delivery: Indices) -> Indices:
     """Return, for each result, the copy of it that is to count: the first that can be used."""
     best = np.arange(len(results))

@@ -5,7 +5,8 @@ import datetime as dt
 import numpy as np
 from django.db.models import Q, QuerySet
 
-from uncalc.models.log import Import, QCResult, ResultCorrection
+from uncalc.models.log import Import, ImportFile, QCResult, ResultCorrection
+from uncalc.names import name_key
 from uncalc.readers.log.arrays import filled, group_numbers
 from uncalc.readers.log.identifiers import DAY, seconds_of
 from uncalc.readers.log.keys import another_key
@@ -118,14 +119,14 @@ class _Matcher:
         order = np.lexsort((pool.ids, pool.more["repeated"]))
         versions = group_numbers(pool.more["key"], pool.more["version"])[order]
         kept = order[np.unique(versions, return_index=True)[1]]
-        kept = kept[np.argsort(pool.ids[kept])]
+        kept = kept[np.lexsort((pool.ids[kept], pool.more["repeated"][kept]))]
         self.count, self.pks = len(kept), pool.ids[kept]
         self.is_later = np.zeros(self.count, bool)
         if source.rereads and source.rereads.imported_at:
             first = source.rereads.imported_at.astimezone(dt.UTC).replace(tzinfo=None)
             self.is_later = pool.imported[kept] > np.datetime64(first)
         self.keys, self.versions = pool.more["key"].take(kept), pool.more["version"][kept]
-        replaced = pool.more["repeated"][kept]
+        self.replaced = replaced = pool.more["repeated"][kept]
         self.fixed: Flags = replaced | filled(pool.more["judgement"])[kept]
         self.new, self.all = new, new
         if self.count:
@@ -150,6 +151,8 @@ class _Matcher:
         rows = count + np.flatnonzero(is_chosen)
         fresh, again = rows[original[rows] >= count], rows[original[rows] < count]
         self.holder[original[fresh]] = fresh
+        reverting = self._find_reversions(again[self.replaced[original[again]]])
+        fresh, again = np.union1d(fresh, reverting), np.setdiff1d(again, reverting)
         for row, first, at in zip(
             again.tolist(), original[again].tolist(), self.position[again].tolist(), strict=True
         ):
@@ -159,6 +162,31 @@ class _Matcher:
                 outcome.repeated[at] = outcome.known[at] = False
                 outcome.heirs[int(self.pks[first])], self.holder[first] = at, row
         return self.position[fresh]
+
+    def _find_reversions(self, rows: Indices) -> Indices:
+        """Make corrections of the rows by which a new file goes back to a version that a file replaced.
+
+        A person's decision stands, and so does the log when a file that it has had comes again.
+        """
+        if not len(rows) or self.source.rereads_id:
+            return rows[:0]
+        decided = ResultCorrection.objects.exclude(state=State.REPLACED, source__isnull=False)
+        final = set(decided.values_list("old__key", flat=True))
+        known = ImportFile.objects.filter(source__state=Import.State.IMPORTED).values("sha256")
+        old_files = set(self.source.files.filter(sha256__in=known).values_list("name", flat=True))
+        current = {self.keys[row]: row for row in np.flatnonzero(~self.replaced).tolist()}
+        original, results, found = self.matches.original, self.all.results, []
+        # A version that these files give, or correct, stays as they have it.
+        busy = {*original[self.count :].tolist(), *(old for old, _ in self.matches.corrections)}
+        for row in rows.tolist():
+            first = int(original[row])
+            key = self.keys[first]
+            if key in final or key not in current or current[key] in busy or results.file[row] in old_files:
+                continue
+            if name_key(results.sample_id[row]) == name_key(results.sample_id[first]):
+                self.matches.corrections.append((current.pop(key), row))
+                found.append(row)
+        return np.array(found, np.int64)
 
     def correcting(self) -> set[int]:
         return {int(self.position[self.holder[new]]) for _, new in self.matches.corrections}
