@@ -28,8 +28,8 @@ def client_statement(evaluation: AnyEvaluation, analyte: str = "") -> ClientStat
     """Return the reported interval of the evaluation's result, with a sentence that explains it."""
     output, limit = evaluation.output, evaluation.input.limit
     refusal = next((_REFUSALS[each.code] for each in output.notices if each.code in _REFUSALS), "")
-    if refusal and output.result:
-        broken = limit and limit_broken(limit, output.result.value, output.units)
+    if refusal:
+        broken = limit and output.result and limit_broken(limit, output.result.value, output.units)
         return ClientStatement(None, refusal=refusal, limit_broken=broken)
     if not phrases.has_width(interval := output.reported.result):
         return ClientStatement(None)

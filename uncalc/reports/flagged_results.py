@@ -26,7 +26,8 @@ class FlaggedResult:
 
 def flagged_results(evaluation: Evaluation[Any, Any], entry: Entry) -> dict[str, list[FlaggedResult]]:
     """Return the rows behind the notices `outliers` and `non_detects`: those that page 1 marks."""
-    if not {"outliers", "non_detects"} & {notice.code for notice in evaluation.output.notices}:
+    raised = {"outliers", "non_detects"} & {notice.code for notice in evaluation.output.notices}
+    if not raised:
         return {}
     method = evaluation.method.name
     reader = EntryReader(entry, get_worksheet(method).layout(entry))
@@ -44,4 +45,4 @@ def flagged_results(evaluation: Evaluation[Any, Any], entry: Entry) -> dict[str,
                 found["non_detects"].append(result)
             if not missing:
                 found["outliers"].append(result)
-    return dict(found)
+    return {code: results for code, results in found.items() if code in raised}

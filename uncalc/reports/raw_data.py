@@ -46,8 +46,8 @@ class PrintedSeries:
     heading: str
     blocks: list[tuple[str, str]]
     """Pairs of blocks of lines, to stand side by side."""
-    files: list[str]
-    """The files that the lines cite by number."""
+    legend: list[str]
+    """The files that the lines cite by number, and what a star means."""
 
 
 def printed_series(listed: ListedSeries) -> PrintedSeries:
@@ -58,9 +58,8 @@ def printed_series(listed: ListedSeries) -> PrintedSeries:
         if point.origin:
             file, cut, row = point.origin.place.rpartition(", row ")
             source = f"[{files.setdefault(file, len(files) + 1)}] row {row}" if cut else point.origin.place
-        figures.append([str(number), point.day, *map(shortened, cells)])
-        words = (point.sample, source, "(excluded)" if point.excluded else "")
-        sources.append(" ".join(" ".join(words).split()))
+        figures.append([f"{'*' if point.excluded else ''}{number}", point.day, *map(shortened, cells)])
+        sources.append(" ".join(f"{point.sample} {source}".split()))
     heading, *lines = (
         f"{aligned}    {source}" for aligned, source in zip(_aligned(figures), sources, strict=True)
     )
@@ -69,7 +68,10 @@ def printed_series(listed: ListedSeries) -> PrintedSeries:
         both = lines[start : start + 2 * _LINES_IN_A_BLOCK]
         half = (len(both) + 1) // 2
         blocks.append(("\n".join(both[:half]), "\n".join(both[half:])))
-    return PrintedSeries(heading, blocks, list(files))
+    legend = [f"[{number}] {file}" for file, number in files.items()]
+    if any(point.excluded for point in listed.points):
+        legend.append("* not used, for the reason given below")
+    return PrintedSeries(heading, blocks, legend)
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -84,5 +86,5 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 def _width(text: str) -> float:
     """Return a text's width in spaces. In the report's fonts a digit is two, and a decimal mark is one."""
     return sum(
-        1 if each in " .,ijlft" else 1.2 if each in "-r" else 2.6 if each.isupper() else 2 for each in text
+        1 if each in " .,ijlft" else 1.2 if each in "-r*" else 2.6 if each.isupper() else 2 for each in text
     )
