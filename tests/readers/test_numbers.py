@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from uncalc.readers.numbers import decide_decimal_mark, read_numbers
+from uncalc.readers.numbers import decide_decimal_mark, read_cell, read_numbers
 
 
 @pytest.mark.parametrize(
@@ -70,3 +70,10 @@ def test_a_cell_is_at_most_one_thing(cells):
     column = read_numbers(cells)
     for i, value in enumerate(column.values):
         assert (value is not None) + (i in column.problems) + (i in column.non_detects) <= 1
+
+
+@pytest.mark.parametrize(
+    "text", ["7", "-007", "1.5", "1.234", "-12.345", "0.123", "01.234", "1234.567", "1.2345"]
+)
+def test_plain_numbers_read_the_same_with_a_space_after_them(text):
+    assert read_cell(text) == read_cell(f"{text} ")

@@ -34,7 +34,7 @@ def factors(given: Column, wanted: Column, *, in_water: bool = False) -> Floats:
 
 def converted(values: Floats, factor: Floats) -> Floats:
     """Multiply by powers of ten. Dividing by 1000 is exact where multiplying by 0.001 is not."""
-    return np.where(factor < 1, values / np.rint(1 / factor), values * factor)
+    return np.where(factor < 1, values / np.rint(1 / np.minimum(factor, 1)), values * factor)
 
 
 def _first(value: Floats, other: Floats) -> Floats:
