@@ -43,8 +43,7 @@ def test_one_years_estimate_is_reviewed_against_the_last(client, analyst, qa_man
     approve(qa_manager, estimate)
     headline = get_presentation(estimate.method).headline(evaluate(DOCUMENTS[second]))
     assert escape(headline) in client.get(reverse("field", args=[estimate.field_id])).text
-    if estimate.method != "sampling":
-        assert estimate.number in client.get(reverse("annual-review")).text
+    assert estimate.number in client.get(reverse("annual-review")).text
 
 
 @pytest.mark.parametrize(
