@@ -311,3 +311,16 @@ def test_every_worksheet_with_results_is_applied_and_the_others_are_named(client
                 sheet.write_row(number, 0, cells)
     assert column(applied_rows(client, path), FIGURE) == ["12.00 ± 0.90 µg/L", "0.01200 ± 0.00090 mg/L"]
     assert "on these worksheets: Notes." in post_table(client, path, "").text
+
+
+def test_units_in_a_title_a_footnote_or_a_row_of_their_own_are_used_or_refused(client, laboratory):
+    body = "Copper,Water,2.5,mg/L,1300\nCopper,Water,1.5,mg/L,1300\n"
+    head = f"{COPPER},Upper limit\n"
+    for table in [
+        f"Limits in ug/L\n\n{head}{body}",
+        f"{head}{body}\nAll limits are in ppb.\n",
+        f"{head},,,,(ug/L)\n{body}",
+        "Results in mg/L; limits in ug/L\n\nAnalyte,Matrix,Result,MCL\n" + body.replace(",mg/L", ""),
+    ]:
+        assert column(applied_rows(client, table), "Decision")[:2] == ["Fail", "Fail"], table
+    assert "is not a known unit" in post_table(client, f"{head},,,,(xx)\n{body}").text

@@ -46,8 +46,11 @@ def expanded_range(output: Output, confidence: float = 95) -> ExpandedRange | No
         # Where the percentage is only a part of the uncertainty, the degrees of freedom are the result's.
         expanded, whose, units = result.expanded, "This result's", output.units
     low, high = (expanded * math.sqrt(variance) / output.standard for variance in (low, high))
+    subject = f"{whose} expanded uncertainty"
+    if not get_method(output.method).reports_own_result(output):
+        subject = f"The figure from scatter alone, {with_units(significant(expanded, 3), units)},"
     statement = (
-        f"{whose} expanded uncertainty is itself an estimate. The data fix it only to between "
+        f"{subject} is itself an estimate. The data fix it only to between "
         f"{significant(low)} and {with_units(significant(high), units)} ({plain(confidence)} % confidence)."
     )
     if not (found and found.complete):

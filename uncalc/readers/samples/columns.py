@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from uncalc.errors import InputError
 from uncalc.quantities import units
 from uncalc.quantities.cells import split_cell
@@ -34,6 +36,14 @@ _HEADINGS = {
     "lower": re.compile(r"(lower(spec|specification)?|min|minimum)(limit|level)|lsl|(?P<bare>lower)"),
     "rule": re.compile(r"(?P<bare>(decision)?rule)"),
 }
+# What a note that names units is about. The first that fits decides.
+_SUBJECTS = (
+    (r"(?i)\b(reporting|detection|quantitation|loq|rl)\b", ("quantitation_limit",)),
+    (r"(?i)\b(limits?|mcls?|action levels?|specifications?)\b", ("lower", "upper")),
+    (r"(?i)\b(results?|concentrations?|values|units)\b", ("result",)),
+)
+_RATIOS = ("ppm", "ppb", "ppt")
+_MAX_NOTES = 100
 _UNITS_WORD = re.compile(r"(?i)(?<![a-z])(units?|uom)(?![a-z])")
 _LIMITS_UNITS = re.compile(r"(spec|specification|limit|speclimit|guideline|standard)s?(units?|uom)")
 
@@ -79,6 +89,8 @@ def find_columns(source: HeadedTable) -> SampleColumns:
             found.units[role] = source.roles[units_role]
     columns = dict(zip(source.headings, source.columns, strict=True))
     _find_limits(source, found, columns)
+    _check_row_of_units(source, found, columns)
+    _take_units_from_notes(source, found)
     _find_units(source, found, columns)
     found.qualifiers += [h for h in found.unread(source) if _holds_qualifiers(source, h, columns[h])]
     return found
@@ -138,6 +150,38 @@ def _own_role(heading: str) -> tuple[str, str, bool]:
 def _stated_units(rest: str) -> str:
     text = re.sub(r"(?i)^in ", "", rest.strip("()[] "))
     return text.replace("_", "/") if units.is_unit(text.replace("_", "/")) else text
+
+
+def _check_row_of_units(source: HeadedTable, found: SampleColumns, columns: dict[str, Column]) -> None:
+    """Refuse a first row that gives units for the columns, and that the layout did not understand."""
+    if not len(source.rows) or split_cell(source.column("result")[0]):
+        return
+    for role in (role for role in _FIGURES if role in found.roles):
+        text = columns[found.roles[role]][0]
+        if re.fullmatch(r"[(\[].*[)\]]|\S+/\S+", text) and not (is_missing(text) or split_cell(text)):
+            message = f"{quoted(text)} under {quoted(found.roles[role])} is not a known unit. Correct it."
+            raise InputError.at(source.place(0), message)
+
+
+def _take_units_from_notes(source: HeadedTable, found: SampleColumns) -> None:
+    """Take what a title or a footnote states, as in `Limits in µg/L`, for figures that state no units."""
+    filled = source.table.filled_cells()
+    stated: dict[str, set[str]] = {role: set() for role in _FIGURES}
+    for row in np.flatnonzero(filled == 1)[:_MAX_NOTES].tolist():
+        for clause in re.split(r"[;,.] |\band\b", "".join(source.table.row(row))[:300]):
+            words = (word.strip("()[].:") for word in clause.split()[1:])
+            named = {units.spelling(word) for word in words if units.per(word) or word in _RATIOS}
+            for role in next((roles for pattern, roles in _SUBJECTS if re.search(pattern, clause)), ()):
+                stated[role] |= named
+    for role, named in stated.items():
+        if named and role in found.roles and role not in found.units and not found.in_heading.get(role):
+            if len(named) > 1:
+                raise InputError.at(
+                    source.table.place(),
+                    f"The notes give several units for {quoted(found.roles[role])}. Give it a column of "
+                    "units.",
+                )
+            found.in_heading[role] = named.pop()
 
 
 def _find_units(source: HeadedTable, found: SampleColumns, columns: dict[str, Column]) -> None:
