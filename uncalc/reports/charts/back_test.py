@@ -28,7 +28,7 @@ def back_test_chart(test: BackTest) -> Chart:
         panels = figure.subplots(1, len(test.intervals), sharey=True, squeeze=False)[0]
         for axes, (name, coverage) in zip(panels, test.intervals.items(), strict=True):
             _draw_coverage(axes, test, coverage, shown)
-            axes.set_title(f"{TITLES[name]}: {coverage.held} of {test.n}")
+            axes.set_title(f"{TITLES[name]}\n{coverage.held:,} of {test.n:,}")
         low, high = panels[0].get_ylim()
         panels[0].set(ylabel="% of the true value", ylim=(max(low, -50), min(high, 300)))
 
@@ -36,8 +36,8 @@ def back_test_chart(test: BackTest) -> Chart:
     return Chart(
         f"The intervals of {test.n} results against the true value: {counts}.",
         draw,
-        height=2.1,
-        margins=Margins(0.6, 0.42, top=0.25, across=0.15),
+        height=2.25,
+        margins=Margins(0.6, 0.42, top=0.4, across=0.15),
     )
 
 
