@@ -9,6 +9,7 @@ from scipy import stats
 
 from uncalc.errors import InputError
 from uncalc.methods.nested.calculation.arithmetic import steps
+from uncalc.methods.nested.presentation import PRESENTATION
 from uncalc.metrology.evaluation import evaluate
 
 
@@ -66,14 +67,17 @@ SERIES = st.fixed_dictionaries(
 
 
 @settings(max_examples=200)
-@given(SERIES, NUMBER)
-def test_any_figures_give_a_finite_output_or_a_named_error(series, result):
+@given(SERIES, NUMBER, st.sampled_from(["sop", "bias_inclusive"]), st.sampled_from([0, 3]))
+def test_any_figures_give_a_finite_output_or_a_named_error(series, result, report, other):
+    more = {"report": report, "other": [{"name": "Sieving", "standard": other}], "limit": {"upper": 50}}
     try:
-        evaluation = evaluate({"method": "nested", "series": series, "result": result})
+        evaluation = evaluate({"method": "nested", "series": series, "result": result, **more})
     except InputError as error:
         assert error.problems
         return
     json.dumps(evaluation.output_document(), allow_nan=False)
     assert evaluation.output.result.low <= result <= evaluation.output.result.high
     assert not evaluation.output.result.text.endswith("± 0")
+    assert 0 <= (evaluation.output.decision.probability_outside or 0) <= 100
+    assert PRESENTATION.headline(evaluation)
     assert all(step.answer for step in steps(evaluation.input, evaluation.output))
