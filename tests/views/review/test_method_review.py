@@ -106,6 +106,16 @@ def test_an_estimates_own_tab_asks_the_same_questions(client, analyst, qa_manage
     assert Record.objects.get().justification == "This is only a comment."
 
 
+def test_with_no_pdf_library_the_page_opens_and_signing_says_what_to_install(
+    client, analyst, qa_manager, monkeypatch
+):
+    estimate = submitted(analyst, names=water("Tin \U00011f04"))
+    monkeypatch.setattr("uncalc.reports.engine.missing_libraries", lambda: "Install Pango.")
+    client.force_login(qa_manager)
+    page = client.post(address(), {"ticked": ticks(estimate), "password": PASSWORD})
+    assert (page.status_code, "Install Pango." in page.text) == (200, True)
+
+
 def test_an_analyst_submits_one_test_methods_drafts(client, analyst):
     ours, _ = draft(analyst), draft(analyst, names=("Copper", "Water", "AA"))
     client.force_login(analyst)

@@ -10,13 +10,14 @@ import pytest
 
 from tests.estimating import pdf_text
 from tests.qc_log_support import field, imported
-from tests.reviewing import approve, approved, submitted
+from tests.reviewing import SHORT, approve, approved, submitted
 from tests.support import example, example_names
 from uncalc.models.estimates import Estimate
 from uncalc.reports.description import Description
 from uncalc.services.accounts import tokens
 from uncalc.services.drafts_from_log import drafting
 from uncalc.services.review import descriptions, workflow
+from uncalc.services.review.freezing import summary_of
 from uncalc.services.scope import field_settings
 from uncalc.services.scope.statement import stated_estimates, statement_lines
 
@@ -92,3 +93,10 @@ def test_every_list_gives_the_headlines_figure_and_no_other(name, client, analys
     for figure in filter(None, [line.summary.percent, row["Expanded uncertainty, %"]]):
         shown = re.match(r"± ([0-9.]+) %", estimate.headline)[1]
         assert round(float(figure), len(shown.partition(".")[2])) == float(shown)
+
+
+def test_a_record_from_before_summaries_were_kept_is_read_from_its_documents(analyst, qa_manager):
+    record = approved(analyst, qa_manager, series=SHORT).record
+    kept, record.summary = summary_of(record), ""
+    assert summary_of(record) == kept
+    assert (kept.results, kept.flags) == (48, ("Few results",))

@@ -11,6 +11,7 @@ from functools import cached_property
 
 from django.utils import timezone
 
+from uncalc.errors import UnavailableError
 from uncalc.models.estimates import Estimate, Kind
 from uncalc.reports import fonts
 from uncalc.reports.description import Description
@@ -76,9 +77,15 @@ class ReviewRow:
             *self.estimate.field.names,
             str(self.estimate.prepared_by),
             self.findings.characters,
+            *(flag.message for flag in self.flags),
             described,
         ]
-        return [*self.findings.obstacles, *filter(None, [fonts.font_warning(" ".join(printed))])]
+        try:
+            no_font = fonts.font_warning(" ".join(printed))
+        except UnavailableError:
+            # With no PDF library it can still be read and returned. Signing says what to install.
+            no_font = ""
+        return [*self.findings.obstacles, *filter(None, [no_font])]
 
 
 def review_rows(

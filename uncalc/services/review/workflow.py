@@ -80,7 +80,7 @@ def start_from(user: User, pk: int) -> Estimate:
     )
 
 
-def review_token(estimate: Estimate, in_force: Estimate | None = None) -> str:
+def review_token(estimate: Estimate) -> str:
     """Return a hash of what a reviewer would see now, by which a stale approval is refused."""
     return review_row(estimate).token
 
