@@ -119,3 +119,20 @@ def test_ccils_confidence_range_is_that_of_its_result():
     assert found.high == pytest.approx(
         output.result.expanded * math.sqrt(degrees / stats.chi2.ppf(0.025, degrees))
     )
+
+
+@pytest.mark.parametrize("bias", [-20, -52])
+@pytest.mark.parametrize("units", [("mg/L", 1), ("µg/L", 1000)])
+def test_decisions_and_targets_rest_on_the_bias_inclusive_figure(bias, units):
+    """The chance that the true value is above L is F((C/L - R)/p), symmetric interval or not."""
+    series = {"MIS": {"sd": 6, "bias": bias, "n": 20}}
+    document = {"method": "nested", "report": "bias_inclusive", "units": "mg/L", "series": series}
+    name, factor = units
+    decision = apply(
+        evaluate(document), 10 * factor, name, {"upper": 13 * factor, "rule": "guard_band"}
+    ).decision
+    chance = stats.t.cdf((10 / 13 - 1 - bias / 100) / (0.06 * math.sqrt(1 + 1 / 20)), 19)
+    assert (decision.outcome, decision.probability_outside) == ("fail", pytest.approx(100 * chance))
+    assert "k =" not in decision.statement
+    assert verdict(document, expanded=20).met is False
+    assert verdict({**document, "report": "sop"}, expanded=20).met is True

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,7 +9,7 @@ from scipy import stats
 from tests.support import example
 from uncalc.methods.nested.calculation.back_test import later_spikes, leave_one_out
 from uncalc.metrology.checks.back_test import back_test
-from uncalc.metrology.checks.coverage import binomial_band
+from uncalc.metrology.checks.coverage import binomial_band, count_coverage
 from uncalc.metrology.evaluation import evaluate
 
 STEADY = evaluate({"method": "nested", "series": {"MIS": {"sd": 5, "n": 20}}})
@@ -105,3 +107,12 @@ def test_the_notice_says_when_bias_is_the_cause():
     [notice] = evaluate(example("check-back-test")["input"]).output.warnings
     assert "only 6 of the 16" in notice.message
     assert "known bias of -9.0 %" in notice.message
+
+
+@given(st.integers(20, 400), st.integers(0, 40), st.sampled_from([90, 95, 99]))
+def test_the_sentence_agrees_with_the_band_that_it_prints(n, missed, confidence):
+    true = np.full(n, 1.0)
+    low = np.where(np.arange(n) < missed, 2.0, 0.0)
+    statement = count_coverage(true, true, {"result": (low, low + 1.5)}, confidence).statement
+    top = float(re.search(r"to ([\d.]+) %\.", statement)[1])
+    assert ("does not contradict" in statement) == (top >= confidence)

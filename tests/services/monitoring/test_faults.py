@@ -116,3 +116,12 @@ def test_a_result_behind_an_estimate_that_is_later_excluded_is_said_to_be(analys
     assert "1 has been excluded" in remark(analyst)
     exclusions.restore(analyst, result.pk, "It was the right one")
     assert watched().changed_data == ""
+
+
+def test_an_undetected_spike_of_its_own_period_is_not_said_to_have_been_excluded(analyst, qa_manager):
+    imported(
+        analyst, controls(RECOVERIES) + spikes(RECOVERIES, **WATER) + [row("MS", 21, "<0.05", 1, **WATER)]
+    )
+    approved_from_log(analyst, qa_manager, "Copper", "nested")
+    assert watched().changed_data == ""
+    assert "not detected" in remark(analyst)

@@ -9,7 +9,9 @@ from django.utils import timezone
 from uncalc.metrology.qc_series import counted
 from uncalc.metrology.wording import listed
 from uncalc.models.estimates import Estimate
+from uncalc.models.log import QCResult
 from uncalc.readers.table import Flags
+from uncalc.services.bulk import batches
 from uncalc.services.qc_results.result_set import QCResultSet
 from uncalc.services.qc_results.series import ResultSeries, series_at
 from uncalc.worksheets.entry import Entry
@@ -105,7 +107,12 @@ class ResultStates:
 
     def __init__(self, result_set: QCResultSet) -> None:
         self._held = set(result_set.ids.tolist())
-        self._excluded = set(result_set.ids[result_set.results.left_out.each(bool)].tolist())
+        # An undetected spike, or a result with no true value, is left out too, yet an estimate may hold it.
+        self._excluded: set[int] = set()
+        for pks in batches(result_set.ids[result_set.results.left_out.each(bool)].tolist()):
+            self._excluded.update(
+                QCResult.objects.filter(pk__in=pks).exclude(excluded="").values_list("pk", flat=True)
+            )
 
     def changes_to(self, entry: Entry) -> str:
         """Return a sentence on the results that an estimate uses and the log no longer does, if any."""
