@@ -87,6 +87,16 @@ def test_estimate_reads_the_same_shapes(name):
         assert found[series["analyte"]]["sd"] == pytest.approx(series["sd"], abs=1e-4)
 
 
+@pytest.mark.parametrize("headings", ["Run,LCS (%),MS (%)", "Sample,LCS result,Site samples (mg/L)"])
+def test_a_sheet_is_not_reshaped_and_counts_once(headings, tmp_path):
+    rows = [f"Run {letter},{n},{n + 1}" for n, letter in enumerate("abcdefgh")]
+    (tmp_path / "sheet.csv").write_text("\n".join([headings, *rows[:4], headings, *rows[4:]]))
+    call_command(
+        "estimate", str(tmp_path / "sheet.csv"), "--json", stdout=(out := io.StringIO()), stderr=io.StringIO()
+    )
+    assert [each["series"]["LCS"]["n"] for each in json.loads(out.getvalue())] == [8]
+
+
 def test_it_needs_no_database_and_reads_its_own_output(tmp_path):
     pair = [LAYOUTS / "esdat_pair.Chemistry.csv", LAYOUTS / "esdat_pair.Sample.csv"]
     first = run_uncalc("convert", *pair, data=tmp_path / "data")

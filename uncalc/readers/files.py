@@ -9,7 +9,7 @@ from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.readers.encodings import SAMPLE_BYTES, STRAY_BYTES, encoding_of
 from uncalc.readers.table import Table, check_extent
-from uncalc.readers.text import read_text
+from uncalc.readers.text import has_short_lines, read_text
 
 ACCEPTED = "Use a CSV or text file, or a workbook (.xlsx, .xlsb, .xls or .ods)."
 _NOT_TABLES = {
@@ -65,13 +65,14 @@ def _read_text_file(data: bytes, name: str) -> list[Table]:
         return read_markup(data, encoding, name)
     if "\0" in sample or len(_CONTROLS.findall(sample)) > len(sample) / 100:
         raise InputError.at(name, f"This is not a table: it holds binary data, or is damaged. {ACCEPTED}")
-    if not encoding.startswith(("utf-16", "utf-32")):
+    if narrow := not encoding.startswith(("utf-16", "utf-32")):
         check_extent(name, data.count(b"\n") or data.count(b"\r"), 0, 0)
         if b"\0" in data:
             raise InputError.at(name, "The file is damaged: part of it holds binary data. Export it again.")
     errors = STRAY_BYTES if encoding == "utf-8-sig" else "strict"
     try:
-        return [read_text(io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline=""), name)]
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors, newline="")
+        return [read_text(stream, name, short_lines=narrow and has_short_lines(data))]
     except UnicodeError:
         raise InputError.at(
             name,

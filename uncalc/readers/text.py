@@ -20,19 +20,28 @@ _BATCH_ROWS = 500
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
-def read_text(stream: TextIO, name: str, separator: str | None = None) -> Table:
-    """Read a stream that can be rewound and that leaves line endings as they are."""
+def read_text(stream: TextIO, name: str, separator: str | None = None, *, short_lines: bool = False) -> Table:
+    """Read a stream that can be rewound and that leaves line endings as they are.
+
+    It is quicker if the stream is known to have only `short_lines`.
+    """
     sample = stream.read(SAMPLE_CHARACTERS)
     if declared := _DECLARED.match(sample):
         separator = declared[1]
     separator = separator or separator_of(sample)
     try:
-        table = _parse(stream, name, separator, strict=True)
+        table = _parse(stream, name, separator, short_lines, strict=True)
         _check_quotes(table, well_quoted=True)
     except csv.Error:
-        table = _parse(stream, name, separator, strict=False)
+        table = _parse(stream, name, separator, short_lines, strict=False)
         _check_quotes(table, well_quoted=False)
     return table
+
+
+def has_short_lines(data: bytes) -> bool:
+    """Return whether no line can pass the limit, in an encoding with one-byte line endings."""
+    step = LINE_CHARACTERS // 2 - 1
+    return all(data.find(b"\n", at, at + step) >= 0 for at in range(0, len(data) - step, step))
 
 
 def _line(stream: TextIO, name: str) -> str:
@@ -43,10 +52,10 @@ def _line(stream: TextIO, name: str) -> str:
     return line
 
 
-def _parse(stream: TextIO, name: str, separator: str, strict: bool) -> Table:
+def _parse(stream: TextIO, name: str, separator: str, short_lines: bool, strict: bool) -> Table:
     stream.seek(0)
     builder = TableBuilder(name)
-    lines = iter(lambda: _line(stream, name), "")
+    lines = stream if short_lines else iter(lambda: _line(stream, name), "")
     trimmed = map(str.strip, lines) if separator == SPACES else lines
     rows = csv.reader(trimmed, delimiter=separator, skipinitialspace=True, strict=strict)
     try:

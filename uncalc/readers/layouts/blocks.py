@@ -235,6 +235,12 @@ def _across(table: Table, header: int, above: list[int], below: Indices, figures
         return "analytes"
     if is_plain_header(cells):
         return "nothing"
+    # A sheet of percent deviations has a column for each series, and is not reshaped.
+    series = [at for at in figures if series_heading(cells[at]) and not looks_like_analyte(cells[at])]
+    if series and not listed and not any(looks_like_analyte(heading_parts(cells[at]).name) for at in figures):
+        first_column = [name for name in table.columns[0].take(below[:_SAMPLE_ROWS]).texts if name]
+        if len(first_column) < 2 or not all(map(looks_like_analyte, first_column)):
+            return "nothing"
     results = [at for at, each in enumerate(roles) if each & RESULT_ROLES]
     free = [at for at in sorted(figures) if not roles[at]]
     if not results and 2 * sum(looks_like_analyte(heading_parts(cells[at]).name) for at in free) > len(free):

@@ -43,7 +43,12 @@ def find_headed_tables(tables: Sequence[Table], mapping: Mapping | None = None) 
         for source in of_one_file:
             if source.lacks and not source.part and (source.skipped or not all(s.lacks for s in of_one_file)):
                 source.problems.clear()
-    return sources
+    # A table with no results in any block is one table, which may yet be a sheet.
+    with_results = {
+        id(s.table) for s in sources if s.roles.keys() & {"result", "recovery", "spike_measured"} or s.part
+    }
+    firsts = {id(source.table): source for source in reversed(sources)}
+    return [s for s in sources if id(s.table) in with_results or firsts[id(s.table)] is s]
 
 
 def _chosen_columns(source: HeadedTable, mapping: Mapping) -> Chosen:
