@@ -46,6 +46,8 @@ class EntryReader:
         } | dict(points or {})
         self.faults: list[EntryError] = []
         self.exclusions: list[dict[str, Any]] = []
+        self.undetected: dict[str, list[int]] = {}
+        """The rows of each series that are failed spikes. They are among `exclusions` too."""
         self._paths: dict[str, tuple[str, int | None, bool]] = {
             key: (key, None, True) for key in layout.series
         }
@@ -259,6 +261,7 @@ class EntryReader:
         for index, cell in enumerate(points.cells[0]):
             if not reasons[index].strip() and read_cell(cell).non_detect:
                 reasons[index] = NOT_DETECTED
+                self.undetected.setdefault(key, []).append(index)
         return points._replace(excluded=reasons)
 
     def _note_exclusions(self, key: str, points: SeriesColumns, cells: list[list[str]]) -> None:

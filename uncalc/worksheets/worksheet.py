@@ -1,7 +1,7 @@
 """A method's worksheet, and the road from an entry to an evaluation."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -14,7 +14,7 @@ from uncalc.readers.table import Table
 from uncalc.worksheets import common
 from uncalc.worksheets.data_keys import data_keys
 from uncalc.worksheets.entry import Entry, SeriesColumns
-from uncalc.worksheets.entry_reader import EntryReader
+from uncalc.worksheets.entry_reader import NOT_DETECTED, EntryReader
 from uncalc.worksheets.feedback import EntryError, EntryQuestion, SeriesFeedback
 from uncalc.worksheets.layout import WorksheetLayout
 from uncalc.worksheets.placement import Placement, by_headings
@@ -142,5 +142,6 @@ def summaries(method: str, reader: EntryReader) -> dict[str, SeriesFeedback]:
             except (InputError, ArithmeticError):
                 continue  # The evaluation names the cause.
             if summary:
-                found[key] = summary
+                failed = dict.fromkeys(reader.undetected.get(key, ()), f"{NOT_DETECTED}.")
+                found[key] = replace(summary, flags=summary.flags | failed)
     return found

@@ -6,16 +6,19 @@ import statistics
 import pytest
 from pytest import approx
 
-from tests.qc_log_support import COPPER, LCS, SPIKES, controls, field, imported, row, spikes
+from tests.estimating import pdf_text
+from tests.qc_log_support import COPPER, LCS, SPIKES, as_csv, controls, field, imported, row, spikes
 from tests.reviewing import approve
 from uncalc.models.changes import Watch
 from uncalc.models.estimates import Estimate, Status
 from uncalc.models.log import QCResult
 from uncalc.services.drafts_from_log import drafting, stored_series
 from uncalc.services.estimates import drafts
+from uncalc.services.estimates.data_entry import feedback
 from uncalc.services.estimates.detail import entry_of, get_detail
 from uncalc.services.imports import hand_entry
 from uncalc.services.review import workflow
+from uncalc.services.standalone.estimate import EstimateOptions, read_fields
 from uncalc.worksheets.entry import Entry, series_of
 
 
@@ -201,3 +204,35 @@ def test_a_change_while_drafts_are_calculated_is_not_lost(analyst, monkeypatch):
     monkeypatch.setattr(drafting._Batch, "_calculate", interrupted)
     assert [each.state for each in drafting.draft_everything(analyst)] == ["kept"]
     assert len(entry_of(Estimate.objects.get()).series["MIS"].points) == len(SPIKES)
+
+
+def test_choices_and_failed_spikes_reach_page_1_the_review_page_and_the_report(analyst, client):
+    imported(analyst, [*controls(), *spikes(), row("MS", 3, "<0.1", 1, 0.5, sample_id="Lost-7")])
+    opened = draft(analyst, method="nordtest")
+    assert (
+        "Not detected"
+        in feedback("nested", draft(analyst, method="nested").entry)["summaries"]["MIS"]["flags"][4]
+    )
+    client.force_login(analyst)
+    report = pdf_text(client.get(f"/estimates/{opened.estimate.pk}/report.pdf").getvalue())
+    for text in (report, client.get(f"/estimates/{opened.estimate.pk}/review/").text):
+        words = " ".join(text.split())
+        assert "Lost-7 on 2025-01-04" in words
+        assert "Matrix spike: taken for the bias" in words
+
+
+def test_an_unsettled_conflict_warns(analyst):
+    rows = [{**each, "sample_id": f"MS-{n}"} for n, each in enumerate(spikes())]
+    imported(analyst, rows)
+    pk = draft(analyst).estimate.pk
+    imported(analyst, [{**rows[2], "result": 1.3}], "again.csv")
+    assert "MS-2 on 2025-01-03" in said(get_detail(analyst, pk), "log_conflicts")
+
+
+def test_a_control_with_no_assigned_value_gives_precision_and_no_bias():
+    rows = [row("LCS", n, r, material="House blend") for n, r in enumerate(LCS)]
+    files = [("log.csv", as_csv(rows, list(rows[0])))]
+    [found] = read_fields(files, EstimateOptions(method="nordtest")).estimates({})
+    output = found.evaluation.output
+    assert output.standard == approx(100 * statistics.stdev(LCS) / statistics.mean(LCS))
+    assert (output.bias, [each.code for each in output.warnings]) == (None, ["no_bias"])

@@ -36,8 +36,14 @@ def unusable(data: Selector, held: Set[int] = frozenset()) -> Iterator[Notice]:
     """Yield a notice for the failed spikes, and the results with no usable figure, that are not `held`."""
     field = data.field
     for kind, at in field.undetected.items():
-        if missing := [each for each in at.tolist() if each not in held]:
-            yield undetected_warning(kind_name(kind), _names(data, missing))
+        if not (names := _names(data, [each for each in at.tolist() if each not in held])):
+            continue
+        if kind == "low_spike" and kind not in data.kinds:
+            # They are made at the detection limit, where such a method's percentage does not apply.
+            message = f"{kind_name(kind)}: {len(names):,} not detected ({first_few(names)})."
+            yield note("data_left_out", f"{message} This method does not use them.")
+        else:
+            yield undetected_warning(kind_name(kind), names)
     failed = set(data.undetected.tolist())
     for kind in sorted(data.kinds & field.left_out.keys()):
         reasons = Counter(

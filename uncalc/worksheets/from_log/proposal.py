@@ -101,7 +101,7 @@ class DraftMaker:
         except InputError as error:
             reasons = [
                 *request.notices,
-                *data.notices,
+                *(each for each in data.notices if each.code == "data_left_out"),
                 *unusable(data),
                 *[period] * (sum(map(len, field.series.values())) < every),
             ]
