@@ -18,7 +18,8 @@ from tests.reviewing import (
     without_pages,
 )
 from uncalc.errors import InputError
-from uncalc.models.estimates import Estimate, Kind
+from uncalc.metrology.registry import NAMES, get_method
+from uncalc.models.estimates import SAMPLING_METHODS, Estimate, Kind
 from uncalc.models.history import HistoryEntry
 from uncalc.models.laboratory import Laboratory
 from uncalc.models.records import Record
@@ -135,6 +136,10 @@ def test_a_sampling_estimate_stands_beside_the_analytical_one(analyst, qa_manage
     assert [records.in_force(first.field, kind) for kind in (Kind.ANALYTICAL, Kind.SAMPLING)] == both
     workflow.withdraw(qa_manager, both[0].pk, 3, "Ended.")
     assert list(Estimate.objects.in_force(None)) == both[1:]
+
+
+def test_the_unique_indexes_name_every_method_that_stands_beside_the_analytical_estimate():
+    assert set(SAMPLING_METHODS) == {name for name in NAMES if get_method(name).beside_analytical}
 
 
 def test_who_is_a_sole_reviewer(analyst, qa_manager):

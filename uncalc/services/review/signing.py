@@ -68,17 +68,7 @@ def sign(
     reports = {row.estimate.pk: _report(user, row, reasons, laboratory) for row in rows}
 
     with transaction.atomic():
-        # Approvals in one field of testing take turns.
-        fields = {row.estimate.field_id for row in rows}
-        list(
-            FieldOfTesting.objects.select_for_update(no_key=True)
-            .filter(pk__in=fields)
-            .order_by("pk")
-            .values("pk")
-        )
-        list(
-            Estimate.objects.select_for_update().filter(field__in=fields).active().order_by("pk").values("pk")
-        )
+        _lock({row.estimate.field_id for row in rows})
         rows = _checked_rows(User.objects.get(pk=user.pk), chosen, rows)
         now, own = timezone.now(), worked_on(user, [row.estimate for row in rows])
         submitted, logo = _submission_times(chosen), freezing.kept_logo(laboratory.logo)
@@ -99,6 +89,14 @@ def sign(
         # The log may hold results that are later than their data.
         watch.after_change(())
     return [row.estimate for row in rows]
+
+
+def _lock(fields: set[int]) -> None:
+    """Make approvals in one field take turns. Estimates are locked newest first, as in drafting."""
+    locked = FieldOfTesting.objects.select_for_update(no_key=True).filter(pk__in=fields)
+    list(locked.order_by("pk").values("pk"))
+    estimates = Estimate.objects.select_for_update().filter(field__in=fields).active()
+    list(estimates.order_by("-pk").values("pk"))
 
 
 def _checked_rows(user: User, chosen: Mapping[int, str], known: Sequence[ReviewRow] = ()) -> list[ReviewRow]:
