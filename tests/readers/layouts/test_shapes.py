@@ -260,6 +260,16 @@ SHAPES = {
         Toluene-d8 (SS),MB,98""",
         ["Suspended Solids (SS) blank ND"],
     ),
+    "symbols in capitals": (
+        """SAMPLE,AS,CO,PB,ZN
+        BLANK,1,2,3,4""",
+        ["AS blank 1", "CO blank 2", "PB blank 3", "ZN blank 4"],
+    ),
+    "pairs in any order, with units in the cells": (
+        """Site,B_V,B_Mn,A_V,A_Mn
+        1,2 mg/L,4 mg/L,1 mg/L,3 mg/L""",
+        ["V lab_duplicate 2 mg/L on 1", "Mn lab_duplicate 4 mg/L on 3"],
+    ),
     "signs under any heading": (
         """Analyte,Type,Cens,Result
         Lead,MB,<,0.5

@@ -273,7 +273,8 @@ def choose_unheaded_result(source: HeadedTable) -> None:
         heading
         for heading in _free(source)
         if _share(
-            source.under(heading).take(standards), lambda text: is_figure(text) and re.search(r"[.,]\d", text)
+            source.under(heading).take(standards),
+            lambda text: is_figure(text) and re.search(r"[.,]0*[1-9]", text),
         )
         > 0.5
     ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from uncalc.names import name_key
-from uncalc.readers.layouts.analytes import element_symbol, looks_like_analyte
+from uncalc.readers.layouts.analytes import ELEMENTS, element_symbol, looks_like_analyte
 from uncalc.readers.layouts.blocks import RESULT_ROLES, SAMPLE_ROLES, Block
 from uncalc.readers.layouts.headed_table import distinct_headings
 from uncalc.readers.layouts.layout import Layout
@@ -245,6 +245,10 @@ def _leaders(
         for c in named
         if looks_like_analyte(c.name) or c.units or c.labelled or "result" in roles_of(c.measure)
     ]
+    # Symbols in capitals are known by their company, and the marks of a pair by its other half.
+    capitals = [c for c in named if _PAIR_MARK.sub(r"\g<rest>\g<stem>", c.name).title() in ELEMENTS]
+    if len(capitals) > 1 and 2 * len(capitals) > len(named):
+        sure = [column for column in named if column in sure or column in capitals]
     if layout.across is None and (not sure or 3 * len(sure) < len(named)):
         return []
     if not sure:

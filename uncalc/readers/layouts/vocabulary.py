@@ -13,6 +13,7 @@ from uncalc.readers.names import words
 
 _FIGURE = re.compile(
     r"(?:[<>≤≥]=? ?|(?:ND|B[DQ]L) ?\(?<?)?[-+−]? ?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?(?:%|[UJB*]{1,2})?"
+    r"(?:[µμa-zA-Z]{1,4}/[a-zA-Z]{1,3}|pp[mb])?"
 )
 _NO_FIGURE = re.compile(
     r"[<>] ?[A-Za-z]{2,4}|N\.?[DA]\.?|n\.?[da]\.?|[Nn]/[AaDd]|[Bb][DdQqRr][Ll]|-+|TNTC|AQL|#[A-Z/0]+[!?]?"
