@@ -90,7 +90,7 @@ def holds(expanded: Figures, recovery: Figures, spread: Figures, degrees: Figure
     return found
 
 
-def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence: float) -> NDArray[Any]:
+def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence: float) -> Any:
     """Return the U at which `holds` equals the confidence, or NaN where that is 1 or more.
 
     Newton's method within a shrinking bracket. A back-test solves for every result left out at once, which
@@ -101,17 +101,22 @@ def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence:
         possible = holds(1.0, recovery, spread, degrees) > wanted
         # The answer if all the misses fell on one side, which is a little too small.
         arm = stdtrit(degrees, wanted) * spread
-        found = np.where(possible, np.maximum(1 / (recovery - arm) - 1, 1 - 1 / (recovery + arm)), np.nan)
-        low, high = np.zeros_like(found), np.ones_like(found)
+        found = _where(possible, np.maximum(1 / (recovery - arm) - 1, 1 - 1 / (recovery + arm)), np.nan)
+        low, high = 0.0, 1.0
         for _ in range(_MAX_STEPS):
             lack = wanted - holds(found, recovery, spread, degrees)
-            low, high = np.where(lack > 0, found, low), np.where(lack > 0, high, found)
+            low, high = _where(lack > 0, found, low), _where(lack > 0, high, found)
             step = found + lack / _slope(found, recovery, spread, degrees)
-            before, found = found, np.where((low <= step) & (step <= high), step, (low + high) / 2)
+            before, found = found, _where((low <= step) & (step <= high), step, (low + high) / 2)
             # Each step doubles the digits that are right, so one this small leaves only rounding.
             if not (np.abs(found - before) > 1e-8 * found + 1e-16).any():
                 break
-        return np.where(found < 1, found, np.nan)
+        return _where(found < 1, found, np.nan)
+
+
+def _where(condition: Any, chosen: Figures, otherwise: Figures) -> Any:
+    """Return `np.where`, but a scalar for scalars, on which arithmetic is ten times quicker."""
+    return np.where(condition, chosen, otherwise)[()]
 
 
 def _deviates(expanded: Figures, recovery: Figures, spread: Figures) -> tuple[Figures, Figures]:
