@@ -27,37 +27,33 @@ def changed_results(fields: Collection[FieldOfTesting], used: set[int]) -> Chang
 
     Few results are ever changed, so they are found by their test method and not by their many keys.
     """
-    found = ChangedResults()
     if not used:
-        return found
+        return ChangedResults()
     analytes, technologies = {each.analyte_id for each in fields}, {each.technology_id for each in fields}
     judged = QCResult.objects.filter(technology__in=technologies).exclude(judgement="").exclude(excluded="")
-    both = judged.filter(analyte__in=analytes).values_list("pk", "judgement")
-    said = {
-        pk: [text]
-        for pk, text in both.union(judged.filter(surrogate=True).values_list("pk", "judgement"))
-        if pk in used
-    }
-    corrected = ResultCorrection.objects.filter(
+    judgements = judged.values_list("pk", "judgement")
+    excluded = judgements.filter(analyte__in=analytes).union(judgements.filter(surrogate=True))
+    outdated = {pk: [text] for pk, text in excluded if pk in used}
+    corrections = ResultCorrection.objects.filter(
         Q(old__analyte__in=analytes) | Q(old__surrogate=True),
         old__technology__in=technologies,
         state__in=[_State.REPLACED, _State.KEPT],
     )
-    corrections = list(corrected)
     if corrections:
         for pk, listed in corrections_by_result(used).items():
-            said.setdefault(pk, []).extend(map(str, listed))
+            outdated.setdefault(pk, []).extend(map(str, listed))
     current = {
         each.new_id: [str(each)]
         for each in corrections
-        if each.state == _State.REPLACED and each.new_id in used and each.new_id not in said
+        if each.state == _State.REPLACED and each.new_id in used and each.new_id not in outdated
     }
-    if said or current:
-        for pk, result in (
-            QCResult.objects.select_related("file", "analyte").in_bulk([*said, *current]).items()
-        ):
-            sentence = " ".join(
-                text.rstrip(".") + "." for text in (str(result), *(said.get(pk) or current[pk]))
-            )
-            (found.outdated if pk in said else found.corrections)[pk] = sentence
-    return found
+    return ChangedResults(_named(outdated), _named(current))
+
+
+def _named(said: dict[int, list[str]]) -> dict[int, str]:
+    """Return what is said of each result as one text, which begins by naming it."""
+    results = QCResult.objects.select_related("file", "analyte").in_bulk(said)
+    return {
+        pk: " ".join(f"{text.rstrip('.')}." for text in (str(result), *said[pk]))
+        for pk, result in results.items()
+    }
