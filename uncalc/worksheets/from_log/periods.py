@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -27,10 +28,12 @@ def usual_period(
     """
     every = np.concatenate([np.zeros(0, np.int64), *field.series.values(), *field.left_out.values()])
     days = _days(field, every)
+    if not after and (end := _end_of_one_year(days, today)):
+        return field, note("period", f"From the QC log: the twelve months to {end}.")
     past = days[days <= np.datetime64(today)]
     if not len(past):
         return field, note("period", "From the QC log: all results, since none has a date in the past.")
-    end: dt.date = past.max().item()
+    end = cast(dt.date, past.max().item())
     if after:
         start = after + _DAY
         said = (
@@ -73,6 +76,15 @@ def usual_period(
 
 def _days(field: FieldResults, at: Indices) -> np.typing.NDArray[np.datetime64]:
     return field.results.analysed[at].astype("datetime64[D]")
+
+
+def _end_of_one_year(days: np.typing.NDArray[np.datetime64], today: dt.date) -> dt.date | None:
+    """Return the last day, if all are dated and within the twelve months up to it. Most fields' are."""
+    numbers = days.view(np.int64)
+    if not len(numbers) or np.isnat(first := days[numbers.argmin()]):
+        return None
+    end: dt.date = days[numbers.argmax()].item()
+    return end if end <= today and first.item() >= _years_before(end, 1) else None
 
 
 def _years_before(end: dt.date, years: int) -> dt.date:
