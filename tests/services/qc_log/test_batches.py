@@ -148,3 +148,12 @@ def test_the_kind_is_the_one_chosen_whatever_the_heading(analyst, code):
 def test_an_in_house_control_is_judged_by_its_result(analyst):
     material(analyst, "LCS", ("Copper", "", "mg/L", "", "", "9", "11"))
     assert [said(one(result=result))[0] for result in ("10.9", "11.1")] == ["in", "out"]
+
+
+def test_a_decimal_comma_elsewhere_settles_commas_and_leaves_points_alone(db):
+    batch = one(result="2,5", reference="2")
+    batch.samples += [
+        one("ICV", f"ICV {n}", result=text, reference="2").samples[0]
+        for n, text in enumerate(["1,980", "1.980"])
+    ]
+    assert [answers[0].text for answers in check_batch(batch).cells] == ["125.0 %", "99.0 %", "99.0 %"]

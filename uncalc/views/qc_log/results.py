@@ -34,7 +34,9 @@ _MAX_FIELDS_TRIED = 6
 def result(request: Request, pk: int) -> HttpResponse:
     found, action = tracing.open_result(request.user, pk), request.POST.get("action")
     fields = list(tracing.fields_served(found))
-    fields.sort(key=lambda field: str(field.pk) != request.GET.get("field"))
+    fields.sort(
+        key=lambda field: (str(field.pk) != request.GET.get("field"), field.matrix_id != found.matrix_id)
+    )
     form, errors = CorrectionForm(request.POST if action == "correct" else None, found), []
     if request.method == "POST":
         require(request.user, Permission.PREPARE)

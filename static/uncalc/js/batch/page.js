@@ -61,6 +61,7 @@ byId("add-analyte").addEventListener("click", () => {
 byId("undo").addEventListener("click", () => store.undo());
 byId("clear").addEventListener("click", () => {
   store.change((batch) => Object.assign(batch, structuredClone(store.page.batch)));
+  store.forget();
   byId("restored").hidden = true;
   showErrors([]);
 });

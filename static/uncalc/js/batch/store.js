@@ -65,6 +65,15 @@ export class Store extends EventTarget {
     this.dispatchEvent(new Event("waiting"));
   }
 
+  forget() {
+    this.atRisk = false;
+    try {
+      localStorage.removeItem(this.key);
+    } catch {
+      // Nothing was kept.
+    }
+  }
+
   async check() {
     const asked = this.asked;
     const answer = await post(this.page.check_url, this.batch);
@@ -77,14 +86,8 @@ export class Store extends EventTarget {
   async save() {
     clearTimeout(this.timer);
     const answer = await post(this.page.save_url, this.batch);
-    if (answer?.status === 200) {
-      this.atRisk = false;
-      try {
-        localStorage.removeItem(this.key);
-      } catch {
-        // Nothing was kept.
-      }
-    } else this.check();
+    if (answer?.status === 200) this.forget();
+    else this.check();
     return answer?.data ?? null;
   }
 }

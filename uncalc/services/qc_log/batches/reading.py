@@ -138,8 +138,8 @@ class BatchReader:
         for part in wanted:
             text = clean_text(getattr(cell, part)) if wanted[part] else ""
             try:
-                # True values are filled in with a decimal point, whatever the results are typed with.
-                mark = None if part == "reference" else self._mark
+                # 1.234 is never a thousand, and true values are filled in with a point whatever is typed.
+                mark = self._mark if "," in text else None
                 figures[part] = figure = Quantity.parse(text, units=row.units, decimal_mark=mark)
                 _check(part, figure)
             except QuantityError as error:
