@@ -3,7 +3,7 @@
 from tests.qc_log_support import as_csv
 from uncalc.models.control import Alarm
 from uncalc.models.fields import Technology
-from uncalc.services.control import alarms, limits
+from uncalc.services.control import alarms, limits, summaries
 from uncalc.services.imports import importing
 from uncalc.services.materials.values import ValueRow
 from uncalc.services.qc_log.materials import MaterialDetails, add_material
@@ -26,8 +26,12 @@ def series(kind="LCS"):
 
 
 def found() -> list[Alarm]:
-    """The unexplained alarms, oldest first."""
-    return list(alarms.unexplained_alarms())[::-1]
+    """The unexplained alarms, oldest first. They are the same before the worker stores them and after."""
+    in_memory = alarms.unexplained_alarms()
+    summaries.refresh()
+    stored = alarms.unexplained_alarms()
+    assert [*map(str, in_memory)] == [*map(str, stored)]
+    return stored[::-1]
 
 
 def said():

@@ -85,7 +85,9 @@ class ControlSummary(models.Model):
     technology = models.OneToOneField(
         Technology, models.CASCADE, primary_key=True, related_name="control_summary"
     )
-    version = models.PositiveBigIntegerField(default=1, help_text="Rises with each change that bears on it.")
+    version = models.PositiveBigIntegerField(
+        default=1, help_text="Drawn anew at each change that bears on it."
+    )
     summarised = models.TextField(
         blank=True, help_text="The version and the state that it was worked out for."
     )

@@ -10,6 +10,7 @@ from tests.qc_log_support import controls, field, row, spikes
 from uncalc.models.fields import Analyte
 from uncalc.models.log import QCResult
 from uncalc.models.materials import Material
+from uncalc.services.control import summaries
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +20,7 @@ def signed_in(client, qa_manager):
 
 def test_the_test_methods_page_shows_each_analytes_latest_and_reads_no_more_for_more(client, analyst):
     def page():
-        client.get(icp().get_absolute_url())
+        summaries.refresh()
         with CaptureQueriesContext(connection) as queries:
             return client.get(icp().get_absolute_url()).text, len(queries)
 

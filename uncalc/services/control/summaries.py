@@ -1,18 +1,20 @@
 """Each test method's latest QC and alarms, kept so that its page need not read the log.
 
-A change marks a summary as stale, in the change's own transaction. The worker then works it out again, or
-else the first page that needs it does, so a stale one is never shown.
+A change marks a summary as stale, in the change's own transaction, and the worker stores it afresh. Until
+then a page works it out in memory, so a stale one is never shown and reading never waits to write.
 """
 
 import datetime as dt
 import json
+import secrets
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import Max
 from django.utils import timezone
 
 from uncalc import __version__
@@ -45,27 +47,44 @@ class SeriesSummary(NamedTuple):
     is_provisional: bool
 
 
+class Summary(NamedTuple):
+    series: list[SeriesSummary]
+    latest: dt.date | None
+    """The day of the last result."""
+    alarms: list[Alarm]
+
+
 def after_change(technologies: Collection[int] | None = None) -> None:
     """Mark these test methods' summaries, or all, as stale. Call it in the transaction of the change."""
     pks = list(Technology.objects.values_list("pk", flat=True))
     pks = pks if technologies is None else sorted(set(pks) & set(technologies))
     _create_missing(pks)
+    # No count would do: after a rollback or a restore, the same number would stand for other data.
     for batch in bulk.batches(pks):
-        ControlSummary.objects.filter(pk__in=batch).update(version=F("version") + 1)
-    follow_ups.schedule(refresh, None if technologies is None else pks, in_worker=True)
+        ControlSummary.objects.filter(pk__in=batch).update(version=secrets.randbits(62))
+    follow_ups.schedule(refresh, in_worker=True)
 
 
 def refresh(technologies: Collection[int] | None = None) -> None:
-    """Work out the summaries that are stale, of these test methods or of all."""
+    """Store the summaries that are stale, of these test methods or of all."""
     for pk in _stale(technologies):
         with locks.held(f"control-{pk}"):
             _create_missing([pk])
             for state in _stale([pk]).values():
-                _summarise(pk, state)
+                _store(pk, state, _summarise(pk))
+
+
+def unstored(technologies: Collection[int] | None) -> dict[int, Summary]:
+    """Return the summaries, of these test methods or of all, for which the stored ones will not do."""
+    return {
+        pk: _summarise(pk) if state.startswith("None ") else _remembered(pk, state)
+        for pk, state in _stale(technologies).items()
+    }
 
 
 def series_of(technology: int) -> list[SeriesSummary]:
-    refresh([technology])
+    if summary := unstored([technology]).get(technology):
+        return summary.series
     stored = ControlSummary.objects.values_list("series", flat=True).get(pk=technology)
     return [
         SeriesSummary(SeriesKey(*key), provisional and Limits(*provisional), *rest)
@@ -73,8 +92,15 @@ def series_of(technology: int) -> list[SeriesSummary]:
     ]
 
 
+def latest_days(technologies: Collection[int] | None = None) -> dict[int, dt.date | None]:
+    """Return the day of each test method's last result."""
+    fresh = {pk: summary.latest for pk, summary in unstored(technologies).items()}
+    return dict(ControlSummary.objects.values_list("pk", "latest")) | fresh
+
+
 def _create_missing(pks: list[int]) -> None:
-    ControlSummary.objects.bulk_create([ControlSummary(pk=pk) for pk in pks], ignore_conflicts=True)
+    new = [ControlSummary(pk=pk, version=secrets.randbits(62)) for pk in pks]
+    ControlSummary.objects.bulk_create(new, ignore_conflicts=True)
 
 
 def _stale(technologies: Collection[int] | None) -> dict[int, str]:
@@ -87,12 +113,20 @@ def _stale(technologies: Collection[int] | None) -> dict[int, str]:
         pk: state
         for pk, summarised, version, last_field in rows.annotate(last=Max("fields")).order_by()
         if (state := f"{version} {last_field} {__version__}") != summarised
+        and (technologies is None or pk in technologies)
     }
 
 
-def _summarise(technology: int, state: str) -> None:
+@lru_cache(maxsize=256)
+def _remembered(technology: int, state: str) -> Summary:
+    return _summarise(technology)
+
+
+def _summarise(technology: int) -> Summary:
     fields = list(FieldOfTesting.objects.filter(technology=technology).order_by("retired", "pk"))
     result_set = QCResultSet(fields)
+    if not len(result_set.ids):
+        return Summary([], None, [])
     every = control_series(result_set)
     served = _fields_served(result_set, fields, every)
     today = np.datetime64(timezone.localdate())
@@ -100,15 +134,19 @@ def _summarise(technology: int, state: str) -> None:
     summaries = [each for each in latest if each]
     alarms = [alarm for number, series in enumerate(every) for alarm in _alarms(series, served[number])]
     last_day = min(max((each.day for each in summaries), default=""), str(today))
-    with transaction.atomic():
-        Alarm.objects.filter(summary=technology).delete()
-        # A result that was moved here may still be among another test method's alarms.
-        for batch in bulk.batches(alarm.pk for alarm in alarms):
-            Alarm.objects.filter(pk__in=batch).delete()
-        Alarm.objects.bulk_create(alarms, batch_size=1000)
-        ControlSummary.objects.filter(pk=technology).update(
-            summarised=state, latest=last_day or None, series=json.dumps(summaries)
-        )
+    return Summary(summaries, np.datetime64(last_day, "D").item(), alarms)
+
+
+@transaction.atomic
+def _store(technology: int, state: str, summary: Summary) -> None:
+    ControlSummary.objects.filter(pk=technology).update(
+        summarised=state, latest=summary.latest, series=json.dumps(summary.series)
+    )
+    Alarm.objects.filter(summary=technology).delete()
+    # A result that was moved here may still be among another test method's alarms.
+    for batch in bulk.batches(alarm.pk for alarm in summary.alarms):
+        Alarm.objects.filter(pk__in=batch).delete()
+    Alarm.objects.bulk_create(summary.alarms, batch_size=1000)
 
 
 def _fields_served(

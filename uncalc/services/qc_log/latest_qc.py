@@ -4,9 +4,8 @@ import datetime as dt
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count
 
-from uncalc.models.control import Alarm, ControlSummary
 from uncalc.models.fields import Analyte, FieldOfTesting, Matrix, Technology
 from uncalc.names import name_key
 from uncalc.services.control import alarms, summaries
@@ -53,15 +52,10 @@ def latest_qc(technology: Technology) -> LatestQC:
     return LatestQC(
         headings,
         sorted(rows, key=lambda row: name_key(row.name)),
-        ControlSummary.objects.values_list("latest", flat=True).get(pk=technology.pk),
+        summaries.latest_days([technology.pk]).get(technology.pk),
         Counter(series.state for series in every),
         sum(series.is_provisional for series in every),
     )
-
-
-def unexplained_since(technology: Technology, start: dt.date | None) -> QuerySet[Alarm]:
-    found = alarms.unexplained_alarms([technology.pk])
-    return found.filter(day__gte=start) if start else found
 
 
 class TestMethodRow(NamedTuple):
@@ -73,11 +67,12 @@ class TestMethodRow(NamedTuple):
 
 
 def list_test_methods() -> list[TestMethodRow]:
-    recent = alarms.unexplained_alarms().filter(
-        day__gte=F("summary__latest") - dt.timedelta(alarms.RECENT_DAYS)
+    latest, recent = summaries.latest_days(), dt.timedelta(alarms.RECENT_DAYS)
+    counts = Counter(
+        alarm.summary_id
+        for alarm in alarms.unexplained_alarms()
+        if alarm.day and (last := latest.get(alarm.summary_id)) and alarm.day >= last - recent
     )
-    counts = dict(recent.order_by().values_list("summary").annotate(Count("pk")))
-    latest = dict(ControlSummary.objects.values_list("pk", "latest"))
     fields = FieldOfTesting.objects.values_list("technology").annotate(Count("analyte", distinct=True))
     analytes = dict(fields.order_by())
     return [

@@ -42,7 +42,7 @@ def method_list(request: Request) -> HttpResponse:
 def method_page(request: Request, pk: int) -> HttpResponse:
     technology = get_object_or_404(Technology, pk=pk)
     latest = latest_qc.latest_qc(technology)
-    recent = latest_qc.unexplained_since(technology, latest.recent_from)
+    recent = alarms.unexplained_alarms([pk], latest.recent_from)
     fields = {series.field for row in latest.rows for cell in row.cells for series in cell}
     charts = {field: reverse("field-log", args=[field]) for field in fields if field}
     context = {
@@ -50,7 +50,7 @@ def method_page(request: Request, pk: int) -> HttpResponse:
         "latest": latest,
         "rows": [(row.name, _cells(row.cells, charts, str(latest.day))) for row in latest.rows],
         "alarms": recent[:ALARMS_AT_A_GLANCE],
-        "unexplained": recent.count(),
+        "unexplained": len(recent),
     }
     return render(request, "qc_log/test_method.html", context)
 
@@ -88,6 +88,6 @@ def out_of_control(request: Request, pk: int) -> HttpResponse:
         else:
             messages.success(request, f"What was done is recorded for {count} result{'s' * (count > 1)}.")
             return redirect("out-of-control" if request.POST.get("from") == "list" else "test-method", pk)
-    pages = Paginator(latest_qc.unexplained_since(technology, None), ALARMS_ON_A_PAGE)
+    pages = Paginator(alarms.unexplained_alarms([pk]), ALARMS_ON_A_PAGE)
     context["page"] = pages.get_page(request.GET.get("page"))
     return render(request, "qc_log/out_of_control.html", context)
