@@ -360,6 +360,12 @@ def test_an_esdat_header_is_passed_over():
     assert (len(records(log)), "header of an ESdat delivery" in log.remarks[0]) == (1, True)
 
 
+def test_a_material_has_the_same_name_however_often_a_file_has_it():
+    names = ["QC-OAT1-700", "NIST 1643", "AMIS0682-01", "ROCK 2 Meas"]
+    log = log_of(["Sample,Type,Cu", *(f"{name},CRM,1" for name in names)])
+    assert [record.material for record in records(log)] == ["OAT1", "NIST 1643", "AMIS0682", "ROCK 2"]
+
+
 def test_cells_that_slipped_sideways_stop_a_wide_table():
     log = log_of(["Sample,Cu,Zn", "Blank,1,2", "W1, north,1,2", "Blank 2,1,3"])
     assert [problem.place for problem in log.problems] == ["1.csv, row 3"]

@@ -8,10 +8,10 @@ import numpy as np
 
 from uncalc import limits
 from uncalc.errors import InputError, Problem
-from uncalc.readers.layouts.blocks import RESULT_ROLES, Block
+from uncalc.readers.layouts.blocks import Block
 from uncalc.readers.layouts.headed_table import FileColumn, HeadedTable, Origin
 from uncalc.readers.layouts.stacks import ColumnHeading, Stack
-from uncalc.readers.log.headings import ROLES, loose_roles
+from uncalc.readers.log.headings import RESULT_ROLES, ROLES, loose_roles
 from uncalc.readers.table import Column, Indices, Table, column_letters, quoted
 
 MAX_CELLS = 100_000_000

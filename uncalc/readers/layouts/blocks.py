@@ -6,25 +6,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from uncalc.readers.layouts.analytes import looks_like_analyte
+from uncalc.readers.layouts.direction import guess_across, is_plain_header
 from uncalc.readers.layouts.layout import Across, Layout
-from uncalc.readers.layouts.sample_names import read_name
 from uncalc.readers.layouts.vocabulary import (
-    heading_parts,
     is_date,
     is_figure,
     is_heading_word,
     is_value,
     label_role,
 )
-from uncalc.readers.log.headings import NUMERIC, is_result_unit, loose_roles, roles_of
-from uncalc.readers.names import squeezed
-from uncalc.readers.sheet_headings import series_heading
+from uncalc.readers.log.headings import NUMERIC, RESULT_ROLES, is_result_unit, loose_roles, roles_of
 from uncalc.readers.table import Indices, Table
 
 MAX_BLOCKS = 2_000
-RESULT_ROLES = {"result", "recovery", "spike_measured"}
-SAMPLE_ROLES = {"sample_id", "sample_name", "lab_id"}
 _OTHER_FIGURES = set(NUMERIC) - RESULT_ROLES
 _MAX_TITLE_ROWS = 60
 _MAX_STACK = 8
@@ -74,12 +68,6 @@ def find_blocks(table: Table, layout: Layout) -> list[Block]:
         stack = [row - header + each for row in top] if given and layout.heading_rows else None
         blocks.append(_block(table, each, above[-_MAX_TITLE_ROWS:].tolist(), below, layout, stack))
     return blocks
-
-
-def is_plain_header(cells: list[str]) -> bool:
-    """Return whether one row of headings names an analyte, a type and a result."""
-    roles = {role for cell in cells for role in roles_of(cell)}
-    return bool("qc_type" in roles and roles & {"analyte", "cas"} and roles & RESULT_ROLES)
 
 
 def _role_count(cells: list[str]) -> int:
@@ -210,7 +198,7 @@ def _block(
 ) -> Block:
     cells = table.row(header)
     figures = _figure_columns(table, below)
-    across = layout.across or _across(table, header, above, below, figures)
+    across = layout.across or guess_across(table, header, above[-_MAX_STACK:], below[:_SAMPLE_ROWS], figures)
     if stack is None:
         long = across == "nothing" and any("analyte" in loose_roles(cell) for cell in cells)
         lower = _lower_headings(table, below[:_MAX_STACK].tolist(), figures, only_units=long)
@@ -219,55 +207,6 @@ def _block(
     stack = [row for row in stack if 0 <= row < table.height]
     titles = [row for row in above if row not in stack]
     return Block(header, stack, below[below > stack[-1]], titles, figures, across)
-
-
-def _across(table: Table, header: int, above: list[int], below: Indices, figures: frozenset[int]) -> Across:
-    """Return what runs across the columns. Whether analytes do is settled later, from the whole stack."""
-    cells = table.row(header)
-    roles = [set(loose_roles(cell)) for cell in cells]
-    listed = [
-        at for at, each in enumerate(roles) if "analyte" in each or ("cas" in each and at not in figures)
-    ]
-    repeated = set().union(
-        *(each for cell, each in zip(cells, roles, strict=True) if each and cells.count(cell) > 1)
-    )
-    if {"analyte", "result"} <= repeated:
-        return "analytes"
-    if is_plain_header(cells):
-        return "nothing"
-    # A sheet of percent deviations has a column for each series, and is not reshaped.
-    series = [at for at in figures if series_heading(cells[at]) and not looks_like_analyte(cells[at])]
-    if series and not listed and not any(looks_like_analyte(heading_parts(cells[at]).name) for at in figures):
-        first_column = [name for name in table.columns[0].take(below[:_SAMPLE_ROWS]).texts if name]
-        if len(first_column) < 2 or not all(map(looks_like_analyte, first_column)):
-            return "nothing"
-    results = [at for at, each in enumerate(roles) if each & RESULT_ROLES]
-    free = [at for at in sorted(figures) if not roles[at]]
-    if not results and 2 * sum(looks_like_analyte(heading_parts(cells[at]).name) for at in free) > len(free):
-        names = table.columns[listed[0]].take(below[:_SAMPLE_ROWS]).texts if listed else []
-        if 2 * sum(map(looks_like_analyte, names)) <= len(names):
-            return "analytes"
-    first = listed[0] if listed else next((at for at in range(len(cells)) if at not in figures), 0)
-    names = [name for name in table.columns[first].take(below[:_SAMPLE_ROWS]).texts if name]
-    has = set().union(*roles)
-    if not listed and (
-        has & (SAMPLE_ROLES | {"qc_type"}) or 2 * sum(map(looks_like_analyte, names)) <= len(names)
-    ):
-        return "analytes"
-    # A sheet of percent deviations may have a column that names its one analyte.
-    if "qc_type" in has or (
-        len(names) < 2 and 2 * sum(bool(series_heading(cells[at])) for at in figures) >= len(figures)
-    ):
-        return "nothing"
-    typed = any(read_name(heading_parts(cells[at], True).name).code for at in figures)
-    over = any(sum(bool(table.columns[at][row]) for at in figures) > 1 for row in above[-_MAX_STACK:])
-    if results:
-        typed = typed and not any(squeezed(cells[at]) == "result" for at in results)
-        return "samples" if typed or (over and repeated & RESULT_ROLES) else "nothing"
-    unheaded = bool(above) and any(not cells[at] for at in free)
-    return (
-        "samples" if typed or unheaded or (listed and len(free) > 1 and not has & SAMPLE_ROLES) else "nothing"
-    )
 
 
 def _lower_headings(table: Table, rows: list[int], figures: frozenset[int], only_units: bool) -> list[int]:

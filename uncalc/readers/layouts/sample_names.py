@@ -271,6 +271,10 @@ def _level_of(name: str) -> SampleName:
     return read if read.units or "(" in name else SampleName()
 
 
+def _material_in(name: str) -> str:
+    return _PORTION.sub(r"\1", MEASURED.sub("", name))
+
+
 def take_materials(source: HeadedTable, kind: Column) -> None:
     """Make the names of standards their materials, so that different ones are never pooled."""
     wanted = among(kind, "ICS", "ICV", "LCS", "low_spike") & ~filled(source.column("reference"))
@@ -281,21 +285,19 @@ def take_materials(source: HeadedTable, kind: Column) -> None:
     if not (wanted | certified | among(kind, "blank")).any() or not any(names.texts):
         return
     recurs = _times_analysed(source, names) > 1
-    material = names.map(lambda name: _PORTION.sub(r"\1", MEASURED.sub("", name)))
+    material = names.map(_material_in)
     numbered = names.each(lambda name: re.search(r"\d{3}", name) or codes.kind_of(name))
+    # In QC-OAT1-700 the last number is the sample's. In NIST 1643 it is the material's.
     stems = names.map(lambda name: re.sub(r"(?i)^qc[-_ ]+|[-_ ]+\d{3,}$", "", name))
-    by_stem = certified & ~recurs & (_times_analysed(source, stems) >= MIN_RECURRENCES)
-    by_stem &= stems.each(
-        lambda stem: (
-            (re.search(r"[^\W\d]", stem) and not codes.kind_of(stem) and not _PRODUCERS.fullmatch(stem + "0"))
-            or bool(re.search(r"\d", stem) and not stem.isdigit())
-        )
-    )
+    lettered = stems.each(lambda stem: re.search(r"[^\W\d]", stem))
+    own_name = stems.each(lambda stem: not codes.kind_of(stem) and not _PRODUCERS.fullmatch(f"{stem} 1"))
+    shared = ~recurs & (_times_analysed(source, stems) >= MIN_RECURRENCES)
+    by_stem = certified & lettered & (stems.each(lambda stem: re.search(r"\d", stem)) | (shared & own_name))
     named = (wanted & (recurs | ~numbered)) | (certified & (recurs | ~names.each(str.isdigit)))
     if "material" not in source.roles:
         source.derive(
             "material",
-            material.replaced(by_stem, stems),
+            material.replaced(by_stem, stems.map(_material_in)),
             named,
             source.origin(source.roles.get("sample_name", "")),
         )

@@ -10,12 +10,12 @@ import numpy as np
 
 from uncalc.names import name_key
 from uncalc.readers.layouts.analytes import ELEMENTS, element_symbol, looks_like_analyte
-from uncalc.readers.layouts.blocks import RESULT_ROLES, SAMPLE_ROLES, Block
+from uncalc.readers.layouts.blocks import Block
 from uncalc.readers.layouts.headed_table import distinct_headings
 from uncalc.readers.layouts.layout import Layout
 from uncalc.readers.layouts.sample_names import read_name
 from uncalc.readers.layouts.vocabulary import HeadingParts, heading_parts, is_bookkeeping, label_role
-from uncalc.readers.log.headings import loose_roles, roles_of
+from uncalc.readers.log.headings import RESULT_ROLES, SAMPLE_ROLES, loose_roles, roles_of
 from uncalc.readers.table import Table, column_letters, column_position
 
 RESULT = "Result"

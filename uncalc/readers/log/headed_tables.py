@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from uncalc.errors import InputError, Problem
@@ -13,7 +14,7 @@ from uncalc.readers.layouts.reshape import reshaped
 from uncalc.readers.layouts.roles import Chosen, assign_roles
 from uncalc.readers.layouts.steps import fill_in
 from uncalc.readers.layouts.worksheets import choose_worksheets
-from uncalc.readers.log.headings import LOOKED_FOR, ROLES
+from uncalc.readers.log.headings import LOOKED_FOR, RESULT_ROLES, ROLES
 from uncalc.readers.log.mapping import ANY_TABLE, ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
 from uncalc.readers.table import Table, quoted
@@ -44,9 +45,7 @@ def find_headed_tables(tables: Sequence[Table], mapping: Mapping | None = None) 
             if source.lacks and not source.part and (source.skipped or not all(s.lacks for s in of_one_file)):
                 source.problems.clear()
     # A table with no results in any block is one table, which may yet be a sheet.
-    with_results = {
-        id(s.table) for s in sources if s.roles.keys() & {"result", "recovery", "spike_measured"} or s.part
-    }
+    with_results = {id(s.table) for s in sources if s.roles.keys() & RESULT_ROLES or s.part}
     firsts = {id(source.table): source for source in reversed(sources)}
     return [s for s in sources if id(s.table) in with_results or firsts[id(s.table)] is s]
 
@@ -69,18 +68,15 @@ def _chosen_columns(source: HeadedTable, mapping: Mapping) -> Chosen:
 
 def _check_names(sources: list[HeadedTable], mapping: Mapping) -> None:
     """Report a role, a column or a worksheet that a person named and that does not exist."""
+    in_file = Counter(source.table.file for source in sources)
     for source in sources:
         keys = set(map(name_key, source.headings))
-        fitted = (
-            {}
-            if source.part or sum(s.table.file == source.table.file for s in sources[:50]) > 1
-            else source.shape.columns
-        )
+        # A layout may be for only some of a file's worksheets or blocks.
+        fitted = source.shape.columns if in_file[source.table.file] == 1 and not source.part else {}
         for role, heading in (fitted | mapping.columns.get(source.signature, {})).items():
             if role not in ROLES or (heading and name_key(heading) not in keys):
                 message = (
-                    f"The mapping gives {quoted(heading or '')} as {quoted(role)}; one of them does not "
-                    f"exist."
+                    f"The mapping gives {quoted(heading or '')} as {quoted(role)}, but one does not exist."
                 )
                 source.problems.append(Problem(source.table.place(), message))
     headings = {name_key(heading) for source in sources for heading in source.headings}
@@ -102,12 +98,13 @@ def table_questions(sources: Sequence[HeadedTable]) -> tuple[list[ImportQuestion
     readable = [source for source in sources if not source.lacks]
     settled = {source.table.file for source in readable}
     delivery = any(source.part == "results" for source in sources)
+    blocks = Counter(source.table.place() for source in sources)
     questions, remarks = [], []
     for source in sorted(sources, key=lambda source: (len(source.lacks), -len(source.rows))):
         if not source.lacks or (source.part and delivery and not source.skipped):
             continue
         place = source.table.place()
-        if sum(other.table is source.table for other in sources[:200]) > 1:
+        if blocks[place] > 1:
             place = source.table.place(source.header)
         lacks = " or ".join(f"the {ROLES[role].label.lower()}" for role in source.lacks)
         if source.skipped:

@@ -254,6 +254,8 @@ NUMERIC = (
     *("second_measured", "second_spike", "second_parent", "second_recovery"),
     *("recovery_low", "recovery_high", "dilution"),
 )
+RESULT_ROLES = {"result", "recovery", "spike_measured"}
+SAMPLE_ROLES = {"sample_id", "sample_name", "lab_id"}
 LOOKED_FOR = (
     "headings that name the analyte, the type of QC and the result (such as analyte, matrix, technology, "
     "qc_type, date, result, reference, parent, units), or for analytes or samples across the columns"
