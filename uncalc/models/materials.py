@@ -74,22 +74,6 @@ class AssignedValue(models.Model):
     def __str__(self) -> str:
         return f"{self.analyte or 'Every analyte'} in {self.material}"
 
-    @property
-    def relative_standard(self) -> float | None:
-        """The standard uncertainty in percent of the value."""
-        return 100 * self.standard / self.value if self.value and self.standard is not None else None
-
-    @property
-    def recovery_limits(self) -> tuple[float | None, float | None]:
-        """The acceptance limits as recoveries, where there is a value to relate them to."""
-        if self.limits_are_recoveries:
-            return self.low, self.high
-        low, high = (
-            100 * limit / self.value if self.value and limit is not None else None
-            for limit in (self.low, self.high)
-        )
-        return low, high
-
 
 class AssignedValueChange(models.Model):
     """A change of a value that had been assigned, which a reviewer of that analyte's estimates should see."""

@@ -25,6 +25,9 @@ def read(text):
         ("1,2-Dichloroethane 50 mg/L ± 2 % 40 - 60", "1,2-Dichloroethane", (50, "mg/L", 0.5, 40, 60)),
         ("Protein 12.0 ± 0.4 %", "Protein", (12, "%", 0.2, None, None)),
         ("Lead 5 mg/L ± 100 µg/L", "Lead", (5, "mg/L", 0.05, None, None)),
+        ("Analyte\tValue\tUnits\nZn\t20 ± 2 %\tmg/L", "Zn", (20, "mg/L", 0.2, None, None)),
+        ("Analyte\tValue (mg/L)\nZn\t20 ± 2 µg/L", "Zn", (0.02, "mg/L", 0.001, None, None)),
+        ("Analyte\tValue (%)\nFat\t20 ± 2 %", "Fat", (20, "%", 1, None, None)),
         ("Zinc\t55.0\t±\t0.6\tmg/kg", "Zinc", (55, "mg/kg", 0.3, None, None)),
         ("Element\tMass fraction (mg/kg)\tk\nZn\t55.0 ± 0.6\t3", "Zn", (55, "mg/kg", 0.2, None, None)),
         ("Analyte\tUnits\tValue\tStandard uncertainty\nZn\tmg/L\t5\t0.1", "Zn", (5, "mg/L", 0.1, None, None)),
@@ -54,18 +57,17 @@ def test_a_column_that_is_not_understood_is_named():
 @pytest.mark.parametrize(
     ("row", "limits"),
     [
-        (ValueRow("Zn", "2", "mg/L", low="85 %", high="115"), (85, 115)),
-        (ValueRow("Zn", "2", "mg/L", low="1.7", high="2300 µg/L"), (85, 115)),
-        (ValueRow("Fat", "20", "%", low="19 %", high="21 %"), (95, 105)),
-        (ValueRow("Fat", "20", "%", low="90 % recovery"), (90, None)),
-        (ValueRow(low="70", high="130"), (70, 130)),
+        (ValueRow("Zn", "2", "mg/L", low="85 %", high="115"), (85, 115, True)),
+        (ValueRow("Zn", "2", "mg/L", low="1.7", high="2300 µg/L"), (1.7, 2.3, False)),
+        (ValueRow("Fat", "20", "%", low="19 %", high="21 %"), (19, 21, False)),
+        (ValueRow("Fat", "20", "%", low="90 % recovery"), (90, None, True)),
+        (ValueRow(low="70", high="130"), (70, 130, True)),
     ],
 )
 def test_acceptance_limits_are_recoveries_or_in_the_values_units(row, limits):
     [value] = read_values([row]).values()
-    assert value.recovery_limits == pytest.approx(limits)
     [again] = read_values([as_row(value)._replace(analyte=row.analyte)]).values()
-    assert again.recovery_limits == pytest.approx(limits)
+    assert [(each.low, each.high, each.limits_are_recoveries) for each in (value, again)] == [limits] * 2
 
 
 def test_every_problem_is_named_with_its_row():

@@ -97,6 +97,8 @@ def _columns(cells: list[str]) -> list[_Column]:
 def _by_columns(cells: list[str], columns: list[_Column]) -> ValueRow | None:
     found: dict[str, str] = {}
     after: dict[str, str] = {}
+    given = {column.role: (cell, column.units) for cell, column in zip(cells, columns, strict=False)}
+    stated = given.get("units", [""])[0] or given.get("value", ["", ""])[1]
     for cell, column in zip(cells, columns, strict=False):
         if not cell or not column.role:
             continue
@@ -107,14 +109,14 @@ def _by_columns(cells: list[str], columns: list[_Column]) -> ValueRow | None:
             found |= _range(match)
             after["low"] = after["high"] = column.units
         elif column.role == "value" and (match := re.fullmatch(_FIGURES, cell)):
-            found = _cells(match) | found
+            found = _cells(match, stated) | found
         else:
             found[column.role] = cell.removeprefix("±").strip()
         if column.coverage_factor and column.role in ("value", "uncertainty"):
             found.setdefault("coverage_factor", column.coverage_factor)
     if not found.get("analyte") or any(cells[len(columns) :]):
         return None
-    found["units"] = found.get("units") or after.get("value", "")
+    found["units"] = stated or found.get("units", "")
     for role in ("uncertainty", "low", "high"):
         if found.get(role, "")[-1:].isdigit() and after.get(role) not in (None, "", found["units"]):
             found[role] += f" {after[role]}"
@@ -134,14 +136,17 @@ def _by_pattern(cells: list[str]) -> ValueRow | None:
     return ValueRow(analyte=match["analyte"], **_cells(match))
 
 
-def _cells(match: re.Match[str]) -> dict[str, str]:
+def _cells(match: re.Match[str], stated: str = "") -> dict[str, str]:
+    """Return the figures that were matched. Those in other units than the `stated` ones keep their own."""
     found = {
         name: match[name] for name in ("value", "units", "uncertainty", "coverage_factor") if match[name]
     }
-    if match["after"] and match["units"] not in (None, match["after"]):
-        found["uncertainty"] += f" {match['after']}"
-    elif match["after"]:
-        found["units"] = match["after"]
+    # In "12.0 ± 0.4 %", the sign is the units of both, unless the table states others.
+    own = match["units"] or ("" if stated and match["after"] == "%" else match["after"]) or stated
+    found["units"] = stated or own
+    for name, written in (("value", own), ("uncertainty", match["after"] or own)):
+        if name in found and units.spelling(written) != units.spelling(found["units"]):
+            found[name] += f" {written}"
     return found | (_range(match) if match["low"] else {})
 
 
