@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uncalc.errors import InputError
-from uncalc.methods.nordtest.calculation.notices import MIN_RESULTS
+from uncalc.methods.nordtest import MIN_RESULTS
 from uncalc.readers.log import fields
 from uncalc.readers.table import Indices
 from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells, kind_name

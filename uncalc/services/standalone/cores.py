@@ -1,5 +1,6 @@
 """Spreading a command's calculations over the machine's cores."""
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -30,6 +31,7 @@ def on_every_core(work: Callable[[int], T], count: int) -> Iterator[T]:
     _work = work
     # The first loads the method, which each process would otherwise do for itself.
     yield work(0)
+    gc.freeze()  # Or each process would copy the pages that a collection touches.
     with pool:
         yield from pool.map(_do, range(1, count), chunksize=MIN_EACH // 4)
 

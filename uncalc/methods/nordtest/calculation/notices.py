@@ -9,6 +9,7 @@ from typing import Any
 from scipy.special import chdtrc
 
 from uncalc.errors import InputError
+from uncalc.methods.nordtest import MIN_RESULTS
 from uncalc.methods.nordtest.calculation.components import estimate_range
 from uncalc.methods.nordtest.calculation.documents import NordtestInput, NordtestRange, Published, RangeData
 from uncalc.metrology.documents import Notice, note, warning
@@ -16,7 +17,6 @@ from uncalc.metrology.intervals import no_scatter
 from uncalc.metrology.qc_series import counted, equal_values, outlier_notice, short_series, without
 from uncalc.metrology.rounding import percent, significant, with_units
 
-MIN_RESULTS = 8
 MIN_PAIRS = 21
 _WANTED = f"CALA asks for at least {MIN_RESULTS}"
 
