@@ -270,6 +270,29 @@ SHAPES = {
         1,2 mg/L,4 mg/L,1 mg/L,3 mg/L""",
         ["V lab_duplicate 2 mg/L on 1", "Mn lab_duplicate 4 mg/L on 3"],
     ),
+    "a spike and its duplicate, each with its recovery": (
+        """Analyte,Spike Added,LCS Result,LCS %Rec,LCSD Result,LCSD % Rec,RPD
+        Lead,10,9,90,11,110,20""",
+        ["Lead LCS 9 of 10 = 90", "Lead LCS 11 of 10 = 110"],
+    ),
+    "the same under stacked headings": (
+        """,Spike,LCS,LCS,LCSD,LCSD
+        Analyte,Added,Result,%Rec,Result,%Rec
+        Lead,10,9,90,11,110""",
+        ["Lead LCS 9 of 10 = 90", "Lead LCS 11 of 10 = 110"],
+    ),
+    "one recovery for two results": (
+        """Analyte,Spike Added,LCS Result,LCSD Result,%Rec
+        Lead,10,9,11,90""",
+        ["Lead LCS 9 of 10 = 90", "Lead LCS 11 of 10 = 110"],
+    ),
+    "a flag for one analyte, and a row of recoveries": (
+        """Sample,Cu,Qual,Zn
+        Blank,1,U,2
+        CCV 5.0,4.9,,5.1
+        CCV % Rec,98,,102""",
+        ["Cu blank ND", "Zn blank 2", "Cu ICS 4.9 of 5 = 98", "Zn ICS 5.1 of 5 = 102"],
+    ),
     "signs under any heading": (
         """Analyte,Type,Cens,Result
         Lead,MB,<,0.5

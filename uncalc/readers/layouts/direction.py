@@ -71,7 +71,10 @@ def _is_sheet(headings: list[str], lists_analytes: bool, several_analytes: bool)
     series = sum(bool(series_heading(heading)) for heading in headings)
     if several_analytes or any(looks_like_analyte(heading_parts(heading).name) for heading in headings):
         return False
-    return 2 * series >= len(headings) if lists_analytes else series > 0
+    if not lists_analytes:
+        return series > 0
+    has_true_values = any(roles_of(heading).keys() & {"reference", "spike"} for heading in headings)
+    return 2 * series >= len(headings) and not has_true_values
 
 
 def _mostly(flags: Iterable[bool]) -> bool:

@@ -35,6 +35,7 @@ _PRODUCERS = re.compile(
 )
 _PORTION = re.compile(r"(?i)^((?:oreas|amis|nist|gbw)[-_ ]?\d+[a-z]?)[-_ ]+\d{1,3}[a-z]?$")
 _YES_OR_NO = {"", "true", "false", "yes", "no", "y", "n"}
+_CALCULATED = re.compile(r"(?i)recovery|% ?(?:rec|r|d|diff)\b|\b(?:rpd|rsd|mean|average|st(?:d ?)?dev)\b")
 _RINSES = re.compile(r"(?i)(?:di|mq|milli ?-?q|h2o|hno3|untitled|none|n/?a)(?:[ _-]?water)?[ _-]?\d*")
 _LEVEL = re.compile(
     r"(?P<open>[(\[@=] ?)?(?<![\d.,])(?P<value>\d+(?:[.,]\d+)?|\.\d+)(?![\d.,])[ _]?"
@@ -63,7 +64,7 @@ def read_name(name: str) -> SampleName:
     """Return what a name such as `LFB (3.0)`, `CCV 50 ppb` or `W-101 MS` says."""
     name = name[:120]
     tokens = re.findall(r"[^\W\d_]+|\d+", name)
-    if not any(token.isalpha() for token in tokens):
+    if not any(token.isalpha() for token in tokens) or _CALCULATED.search(name):
         return SampleName()
     if _PRODUCERS.match(name):
         return SampleName("CRM")

@@ -160,11 +160,13 @@ def _group(table: Table, block: Block, layout: Layout, stack: Stack, tops: list[
     upper = [table.row(row) for row in block.stack if row < (stack.name_row or 0)]
     numbers: dict[tuple[str, ...], int] = {}
     seen: Counter[tuple[str, ...]] = Counter()
-    leader, spanning = None, ""
+    leader, spanning, last = None, "", max(starts)
     for column in columns:
         leader = starts.get(column.position, leader)
         own = leader is not None and leader.position == column.position
-        if leader is None or not (own or _follows(column, block, measures)):
+        if leader is None or not (own or _follows(column, block, measures, column.position < last)):
+            # One recovery cannot be that of several results.
+            column.dropped = len(leaders) > 1 and "recovery" in roles_of(column.measure)
             continue
         if leader.position not in chosen:
             column.dropped = not own or (column.position in block.figures and len(block.stack) > 1)
@@ -204,8 +206,10 @@ def _starts(
     return {position - shift: column for position, column in named.items()}
 
 
-def _follows(column: ColumnHeading, block: Block, measures: Counter[str]) -> bool:
+def _follows(column: ColumnHeading, block: Block, measures: Counter[str], before_last: bool) -> bool:
     """Return whether a column with no name of its own belongs to the name before it."""
+    if before_last and roles_of(column.measure).keys() & {"qualifier", "recovery"}:
+        return True
     of_whole_row = len(block.stack) == 1 or _OF_WHOLE_ROW & set(loose_roles(column.measure))
     return bool(column.measure) and (measures[column.measure] > 1 or not of_whole_row)
 

@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from uncalc.quantities.units import RECOVERY, spelling
 from uncalc.readers.dates import read_dates
 from uncalc.readers.layouts.analytes import looks_like_analyte
 from uncalc.readers.log.headings import is_result_unit, loose_roles, roles_of
@@ -77,6 +78,8 @@ def heading_parts(heading: str, of_sample: bool = False) -> HeadingParts:
     text, units = _without_units(" ".join(heading[:200].split()))
     if of_sample and units and re.search(rf"\d ?{re.escape(units)}", heading):
         text, units = " ".join(heading[:200].split()), ""
+    if units and spelling(units) == RECOVERY and not roles_of(text):
+        return HeadingParts(text, "Recovery")
     if _SIGNAL_UNITS.fullmatch(units):
         return HeadingParts(text, units)
     if text and roles_of(text) and not (of_sample and re.match(rf"(?i)(?:{_PAIR_WORDS}|ms|lcs)d?\b", text)):
