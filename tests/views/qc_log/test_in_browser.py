@@ -80,7 +80,7 @@ def test_applying_shows_the_rows_and_downloads_them(page, analyst, qa_manager, a
     table = b"sample,analyte,matrix,result,units\nA,Copper,Wastewater,10,mg/L\nB,Copper,Wastewater,ND,mg/L\n"
     page.get_by_label("Table of results").set_input_files(as_upload(table))
     expect(page.get_by_text("10.0 ± 2.3 mg/L")).to_be_visible()
-    page.get_by_text("Names and limits").click()
+    page.get_by_text("Limits and the decision rule").click()
     page.get_by_label("Upper limit").fill("9")
     page.keyboard.press("Tab")
     expect(page.get_by_text("Fail", exact=True)).to_be_visible()
