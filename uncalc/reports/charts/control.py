@@ -60,7 +60,7 @@ def control_charts(
             axes.set(title=label(title, 80), ylabel="Difference, %" if pairs else axis)
             shown = _draw_one(axes, points, pairs)
             if chart and (at := np.array(chart.outliers[-_MAX_MARKED:], int)).size:
-                axes.plot(at + 1, shown[at], linestyle="none", fillstyle="none", **_OUTLIER)
+                axes.plot(at + 1, shown[at], linestyle="none", fillstyle="none", clip_on=False, **_OUTLIER)
             if number == len(series):
                 axes.set_xlabel("Result, in order")
         _legend(figure, columns=3)
@@ -179,7 +179,9 @@ def _draw_one(axes: Axes, points: ChartPoints, duplicates: bool) -> Floats:
     out = points.out_of_control
     for edge, marker in ((points.values > shown, "^"), (points.values < shown, "v")):
         if (out & edge).any():
-            axes.plot(order[out & edge], shown[out & edge], marker, color=RED, label="Off the scale")
+            axes.plot(
+                order[out & edge], shown[out & edge], marker, color=RED, label="Out of control, off the scale"
+            )
     for style, marked in (
         (_OUT, out & (shown == points.values)),
         (_PATTERN, points.in_pattern & ~out),
@@ -192,7 +194,7 @@ def _draw_one(axes: Axes, points: ChartPoints, duplicates: bool) -> Floats:
         axes.annotate(
             f"{points.values[one]:.4g}",
             (one + 1, shown[one]),
-            xytext=(-5 if one > count / 2 else 5, 0),
+            xytext=(-8 if one > count / 2 else 8, 0),
             textcoords="offset points",
             horizontalalignment="right" if one > count / 2 else "left",
             verticalalignment="center",
