@@ -293,6 +293,31 @@ SHAPES = {
         CCV % Rec,98,,102""",
         ["Cu blank ND", "Zn blank 2", "Cu ICS 4.9 of 5 = 98", "Zn ICS 5.1 of 5 = 102"],
     ),
+    "a column of reference materials": (
+        """Date,CRM,Cu,Zn
+        2025-01-14,Till-1,46,91""",
+        ["Cu reference_material 46", "Zn reference_material 91"],
+    ),
+    "actual and calculated concentrations": (
+        """Sample Name,Sample Type,Component Name,Actual Concentration,Calculated Concentration,Area
+        Low,Quality Control,PFOA,5,5.2,1000
+        Std 1,Standard,PFOA,1,1.1,200""",
+        ["PFOA ICS 5.2 of 5 = 104"],
+    ),
+    "labels over a column of job numbers": (
+        """Job No,Sample,Au,Cu
+        UNITS,,ppb,ppm
+        DETECTION,,1,1
+        1,BLANK,2,3""",
+        ["Au blank 2 ppb", "Cu blank 3 ppm"],
+    ),
+    "emission lines, some flagged": (
+        """Label,Type,Cu 327.395 nm ppm,Zn 213.857 nm ppm
+        Standard 1,STD,1.0,1.0
+        CCV,QC,0.98,1.01
+        W1,Sample,0.2 u,####""",
+        ["Cu ICS 0.98 ppm", "Zn ICS 1.01 ppm"],
+    ),
     "signs under any heading": (
         """Analyte,Type,Cens,Result
         Lead,MB,<,0.5

@@ -213,8 +213,12 @@ def _lower_headings(table: Table, rows: list[int], figures: frozenset[int], only
     found = []
     for row in rows:
         cells = table.row(row)
-        over = [cells[at] for at in figures if cells[at]]
-        beside = [cell for at, cell in enumerate(cells) if cell and at not in figures]
+        # A label may stand over a first column of running numbers.
+        first = next(at for at, cell in enumerate(cells) if cell)
+        is_label = first <= min(figures, default=0) and label_role(cells[first]) in _ROW_LABELS
+        under = figures - {first} if is_label and len(figures) > 1 else figures
+        over = [cells[at] for at in under if cells[at]]
+        beside = [cell for at, cell in enumerate(cells) if cell and at not in under]
         labelled = bool(beside) and label_role(beside[-1]) in _ROW_LABELS and not beside[-1].endswith(":")
         wordy = (
             bool(over)

@@ -21,7 +21,7 @@ from uncalc.readers.log.mapping import ANY_TABLE, Mapping
 from uncalc.readers.table import Column, Table, column_letters
 
 _INSTRUMENT = re.compile(
-    r"(?i)\b(?:ret\w*\.? ?time|rt|area|vial|inj\w*|cps|rsd|acq\w*|cup|tray|rack|intensity|absorbance|"
+    r"(?i)\b(?:ret\w*\.? ?time|rt|area|vial|inj\w*|cps|rsd|acq\w*|cup|tray|rack|intensity|absorbance|nm|"
     r"solution label|dataset)\b"
 )
 

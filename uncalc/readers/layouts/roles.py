@@ -58,6 +58,13 @@ def assign_roles(source: HeadedTable, chosen: Chosen) -> None:
     if not source.plain:
         _by_headings(source, chosen, loose_roles)
         _pairs_and_spikes(source, chosen)
+    # Beside a calculated concentration, the actual one is the true value. Alone, it may be the result.
+    if squeezed(source.roles.get("result", "")).startswith("calc") and "reference" not in {
+        *chosen,
+        *source.roles,
+    }:
+        for heading in [h for h in _free(source) if squeezed(h).startswith("actualconc")][:1]:
+            source.roles["reference"] = heading
     _by_cells(source, chosen)
 
 
@@ -144,9 +151,14 @@ def _type_columns(fitting: list[str], free: list[str], columns: dict[str, Column
 
 
 def _pairs_and_spikes(source: HeadedTable, chosen: Chosen) -> None:
-    """Know a table of duplicate pairs, or of matrix spikes, by the figures that it has side by side."""
+    """Know a table of reference materials, duplicate pairs or matrix spikes by the columns that it has."""
     if "qc_type" in source.roles:
         return
+    if (
+        codes.kind_of(re.sub(r"(?i)\W*(?:name|id)$", "", source.roles.get("material", "")))
+        == "reference_material"
+    ):
+        source.usual_type = ("Reference material", source.column("material").each(bool))
     lines = {heading: " ".join(words(re.sub(r"[(\[].*", "", heading))) for heading in source.headings}
     first, second = (next((h for h in lines if each.fullmatch(lines[h])), None) for each in (_FIRST, _SECOND))
     if (

@@ -282,7 +282,10 @@ def take_materials(source: HeadedTable, kind: Column) -> None:
     wanted &= ~filled(source.column("spike")) & ~filled(source.column("recovery"))
     wanted &= ~source.column("units").each(lambda text: units.spelling(text) in ("%", units.RECOVERY))
     certified = among(kind, "reference_material")
-    names = _names(source)
+    names, code = _names(source), source.column("qc_type")
+    names = names.replaced(
+        certified & ~filled(names) & code.each(lambda text: re.search(r"\d{3}", text)), code
+    )
     if not (wanted | certified | among(kind, "blank")).any() or not any(names.texts):
         return
     recurs = _times_analysed(source, names) > 1

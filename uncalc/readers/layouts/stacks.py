@@ -97,7 +97,11 @@ def _split_labels(table: Table, block: Block) -> tuple[dict[int, list[str]], dic
     lines, label_rows = {}, {}
     for row in block.stack:
         cells = lines[row] = table.row(row)
-        end = min((at for at in block.figures if at and cells[at] and not cells[at].endswith(":")), default=0)
+        first = next((at for at, cell in enumerate(cells) if cell), 0) if block.across == "analytes" else 0
+        end = min(
+            (at for at in block.figures if at > first and cells[at] and not cells[at].endswith(":")),
+            default=0,
+        )
         if block.across == "samples":
             end = max(
                 [end, *(at + 1 for at, cell in enumerate(cells[:-1]) if cell.endswith(":") and cells[at + 1])]

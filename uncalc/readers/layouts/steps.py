@@ -35,7 +35,7 @@ _MARKS = [
         "reportable",
     ),
 ]
-_OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "Overflow"}
+_OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "####", "Overflow"}
 
 
 def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapping: Mapping) -> None:
@@ -217,8 +217,14 @@ def _set_usual_kinds(source: HeadedTable) -> None:
     if not recovered or "parent" in source.roles:
         source.usual_kinds |= dict.fromkeys(codes.SPIKES, "MIS")
     if source.instrument_run:
-        source.usual_kinds |= {"qc": "ICS", "standard": "ignore", "std": "ignore", "analyte": "sample"}
-        if "qc" in map(squeezed, source.column("qc_type").texts):
+        source.usual_kinds |= {
+            "qc": "ICS",
+            "qualitycontrol": "ICS",
+            "standard": "ignore",
+            "std": "ignore",
+            "analyte": "sample",
+        }
+        if {"qc", "qualitycontrol"} & set(map(codes.code_key, source.column("qc_type").texts)):
             source.steps.append(
                 'In this instrument\'s report, "QC" is read as a calibration check unless you say otherwise.'
             )

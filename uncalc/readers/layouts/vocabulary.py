@@ -13,11 +13,13 @@ from uncalc.readers.log.headings import is_result_unit, loose_roles, roles_of
 from uncalc.readers.names import words
 
 _FIGURE = re.compile(
-    r"(?:[<>≤≥]=? ?|(?:ND|B[DQ]L) ?\(?<?)?[-+−]? ?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?(?:%|[UJB*]{1,2})?"
+    r"(?:[<>≤≥]=? ?|(?:ND|B[DQ]L) ?\(?<?)?[-+−]? ?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?\)? ?(?:%|[UJB*]{1,2}|"
+    r"(?<= )[a-zA-Z!]{1,2})?"
     r"(?:[µμa-zA-Z]{1,4}/[a-zA-Z]{1,3}|pp[mb])?"
 )
 _NO_FIGURE = re.compile(
-    r"[<>] ?[A-Za-z]{2,4}|N\.?[DA]\.?|n\.?[da]\.?|[Nn]/[AaDd]|[Bb][DdQqRr][Ll]|-+|TNTC|AQL|#[A-Z/0]+[!?]?"
+    r"[<>] ?[A-Za-z]{2,4}|N\.?[DA]\.?|n\.?[da]\.?|[Nn]/[AaDd]|[Bb][DdQqRr][Ll]|-+|TNTC|AQL|#{3,}|"
+    r"#[A-Z/0]+[!?]?"
 )
 _DATE_LIKE = re.compile(
     r"\d{1,4}[-/. ]?(?:\d\d?[-/.]|[^\W\d]{3,9}[-/. ]{0,2})\d{2}|\d{4}[-/.]\d\d?[-/.]\d|\w{3,9} \d\d?, \d{4}"
