@@ -6,6 +6,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -141,12 +142,17 @@ class HeadedTable:
     def under(self, heading: str) -> Column:
         return self.columns[self.headings.index(heading)]
 
+    @cached_property
+    def _heading_keys(self) -> set[str]:
+        return set(map(name_key, self.headings))
+
     def append(self, heading: str, column: Column, origin: Origin | None = None) -> str:
         """Add a column, and return its heading, which is made different from the others."""
-        taken, given, number = set(map(name_key, self.headings)), heading, 1
+        taken, given, number = self._heading_keys, heading, 1
         while name_key(heading) in taken:
             number += 1
             heading = f"{given} ({number})"
+        taken.add(name_key(heading))
         self.headings.append(heading)
         self.columns.append(column)
         self.origins[heading] = origin or Origin()
