@@ -47,7 +47,7 @@ def test_the_secret_is_stored_nowhere(lims):
 def test_every_call_needs_a_token(client, administrator, lims):
     client.force_login(administrator)
     paths = client.get("/api/v1/openapi.json").json()["paths"]
-    assert len(paths) == 7
+    assert len(paths) >= 8
     for path in [*paths, "/api/v1/", "/api/v1/unknown"]:
         for method in ("GET", "POST", "DELETE"):
             for headers in ({}, {"Authorization": "Bearer uncalc_µ"}, {"Authorization": lims.secret}):
