@@ -5,7 +5,7 @@ from tests.qc_log_support import field, imported, row
 from uncalc.models.log import QCResult
 from uncalc.models.materials import Material
 from uncalc.readers.log import reasons
-from uncalc.services.qc_results.result_set import row_of
+from uncalc.services.qc_results.result_set import DETAILS, QCResultSet, row_of
 
 
 def test_results_that_wait_for_a_value_count_once_it_is_given(analyst):
@@ -17,5 +17,7 @@ def test_results_that_wait_for_a_value_count_once_it_is_given(analyst):
     assert recoveries(fields_stored()["Copper", "Wastewater"], "LCS") == pytest.approx([95])
     found = row_of(waiting)
     assert (found.material_id, found.reference, found.reference_standard) == (material.pk, 2, 0.02)
+    brief = QCResultSet([field()], omit=DETAILS).for_field(field())
+    assert recoveries(brief, "LCS") == pytest.approx([95])
     value.delete()
     assert "LCS" in fields_stored()["Copper", "Wastewater"].unassigned

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -217,15 +218,22 @@ def group_fields(
     results: Results, start: dt.date | None = None, end: dt.date | None = None, latest: int | None = None
 ) -> list[FieldResults]:
     """Return the fields of testing, sorted by name, with their results from `start` to `end` inclusive."""
+    return [find() for find in field_finders(results, start, end, latest).values()]
+
+
+def field_finders(
+    results: Results, start: dt.date | None = None, end: dt.date | None = None, latest: int | None = None
+) -> dict[Names, Callable[[], FieldResults]]:
+    """Return, for each of `group_fields`, a function that gathers it, so that the work can be shared out."""
     analyte, matrix, technology = map(_one_spelling, (results.analyte, results.matrix, results.technology))
     index = ResultIndex(
         results, analyte.codes, matrix.codes, technology.codes, _in_period(results, start, end)
     )
     a, m, t = ({text: code for code, text in enumerate(c.texts)} for c in (analyte, matrix, technology))
-    return [
-        index.field((a[names[0]], m[names[1]], t[names[2]]), names, latest)
+    return {
+        names: partial(index.field, (a[names[0]], m[names[1]], t[names[2]]), names, latest)
         for names in field_names(replace(results, analyte=analyte, matrix=matrix, technology=technology))
-    ]
+    }
 
 
 def _one_spelling(column: Column) -> Column:

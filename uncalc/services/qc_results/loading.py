@@ -1,7 +1,7 @@
 """Stored results and materials, loaded in the form that the readers give them."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -36,6 +36,7 @@ class StoredResults:
     """Results as their files gave them, oldest first, from a number of queries that does not grow.
 
     `results.left_out` is the stored column named by `reason`. `more` names other columns, with their types.
+    Those in `omit` are left blank.
     """
 
     def __init__(
@@ -43,8 +44,13 @@ class StoredResults:
         queries: Sequence[QuerySet[QCResult]],
         reason: str = "excluded",
         more: dict[str, Any] | None = None,
+        omit: Collection[str] = (),
     ) -> None:
-        plain = {reason if name == "left_out" else name: kind for name, kind in PLAIN_COLUMNS.items()}
+        plain = {
+            reason if name == "left_out" else name: kind
+            for name, kind in PLAIN_COLUMNS.items()
+            if name not in omit
+        }
         found = _columns(queries, _KEYS | plain | (more or {}))
         # Undated results come first, so that they are never taken for the latest.
         order = np.lexsort((found["pk"], found["analysed"]))

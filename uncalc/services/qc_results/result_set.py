@@ -40,18 +40,26 @@ class Period:
 
 
 EVERYTHING = Period()
+DETAILS = ("note", "batch", "instrument", "qualifier", "dilution", "recovery_low", "recovery_high", "column")
+"""The columns that have no bearing on which results serve a field, nor on their figures."""
 
 
 class QCResultSet:
     """The results that may serve some fields, oldest first, from a number of queries that does not grow."""
 
     def __init__(
-        self, fields: Sequence[FieldOfTesting], kinds: Collection[str] = codes.QC, period: Period = EVERYTHING
+        self,
+        fields: Sequence[FieldOfTesting],
+        kinds: Collection[str] = codes.QC,
+        period: Period = EVERYTHING,
+        *,
+        omit: Collection[str] = (),
     ) -> None:
+        """`omit` may name any of DETAILS, which are then left blank. That makes a long log quicker to load."""
         self.period, self._kinds = period, set(kinds)
         # Which control samples serve a matrix depends on its other results.
         needed = kinds if self._kinds <= set(codes.OF_OWN_MATRIX) else codes.QC
-        self._stored = stored = StoredResults(_queries(fields, needed, period))
+        self._stored = stored = StoredResults(_queries(fields, needed, period), omit=omit)
         self.ids: Indices = stored.ids
         self.analyte, self.matrix, self.technology = stored.analyte, stored.matrix, stored.technology
         self.results = _settled(stored)
