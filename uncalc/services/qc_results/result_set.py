@@ -55,7 +55,7 @@ class QCResultSet:
         *,
         omit: Collection[str] = (),
     ) -> None:
-        """`omit` may name any of DETAILS, which are then left blank. That makes a long log quicker to load."""
+        """`omit` may name any of DETAILS, which are then left blank and not loaded."""
         self.period, self._kinds = period, set(kinds)
         # Which control samples serve a matrix depends on its other results.
         needed = kinds if self._kinds <= set(codes.OF_OWN_MATRIX) else codes.QC
