@@ -23,7 +23,7 @@ from uncalc.services.drafts_from_log.stored_series import fingerprint
 from uncalc.services.estimates.drafts import DRAFT_CREATED, copy_figures, creation_changes
 from uncalc.services.permissions import require
 from uncalc.services.progress import Progress, no_progress
-from uncalc.services.qc_results.result_set import EVERYTHING, Period, QCResultSet
+from uncalc.services.qc_results.result_set import DETAILS, EVERYTHING, Period, QCResultSet
 from uncalc.worksheets.from_log.drafter import drafters
 from uncalc.worksheets.log_selection import DraftOptions
 
@@ -33,6 +33,7 @@ DraftState = Literal["created", "updated", "unchanged", "kept", "lacking"]
 
 _RESULTS_AT_ONCE = 50_000
 _FIELDS_AT_ONCE = 400
+_NOT_READ = [column for column in DETAILS if column != "dilution"]
 
 
 class DraftOutcome(NamedTuple):
@@ -154,7 +155,9 @@ class _Batch:
             FieldOfTesting.objects.with_names().filter(pk__in=pks).order_by("analyte", "technology", "pk")
         )
         standing = standing_of(pks)
-        proposer = Proposer(QCResultSet(fields, period=period_of(self.options)), self.options, standing)
+        proposer = Proposer(
+            QCResultSet(fields, period=period_of(self.options), omit=_NOT_READ), self.options, standing
+        )
         for field in fields:
             if left := self._consider(field, method, proposer):
                 state, estimate, remark = left

@@ -18,7 +18,7 @@ from uncalc.readers import sheet as sheets
 from uncalc.readers.files import read_tables
 from uncalc.readers.layouts.account import reading_account
 from uncalc.readers.log import headings
-from uncalc.readers.log.fields import FieldResults, group_fields
+from uncalc.readers.log.fields import FieldResults, field_finders
 from uncalc.readers.log.headed_tables import find_headed_tables
 from uncalc.readers.log.log import Log
 from uncalc.readers.log.mapping import ImportQuestion, Mapping
@@ -187,16 +187,15 @@ def _add_log(log: Log, choices: EstimateOptions, reading: FileEstimates) -> None
         fate = "are in no period" if period.start or period.end else "count as the oldest"
         reading.account.append(f"Results with no date {fate}: {undated:,}.")
     maker = DraftMaker(results)
-    for each in group_fields(results, period.start, period.end, period.latest):
-        names = (each.analyte, each.matrix, each.technology)
-        reading.fields.append((names, _title(*names), partial(_drafted, maker, each, choices)))
+    for names, find in field_finders(results, period.start, period.end, period.latest).items():
+        reading.fields.append((names, _title(*names), partial(_drafted, maker, find, choices)))
 
 
 def _drafted(
-    maker: DraftMaker, results: FieldResults, choices: EstimateOptions, common: Common
+    maker: DraftMaker, find: Callable[[], FieldResults], choices: EstimateOptions, common: Common
 ) -> Evaluation[Any, Any]:
     """Return a field's draft, made in the units of the result if the log's convert to them."""
-    units = common.get("units", "")
+    results, units = find(), common.get("units", "")
     own = ConvertedResults(results).units if units else ""
     notices = []
     if own and not unit_rules.factor(own, units):
