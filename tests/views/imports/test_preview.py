@@ -4,6 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.qc_log_support import as_csv, controls, counts, row, spikes
+from tests.readers.files import xlsx
 from uncalc.models.fields import FieldOfTesting
 from uncalc.models.log import Import, QCResult, SavedMapping
 
@@ -202,3 +203,18 @@ def test_a_mapping_that_the_first_release_saved_is_still_used(upload):
     for result in (9, 11):
         upload(f"{','.join(headings)}\nZinc,KP,{result},10\n".encode()).send("import")
     assert sorted(QCResult.objects.values_list("recovery", flat=True)) == [90, 110]
+
+
+def test_the_choice_of_a_worksheet_and_of_parents_is_asked_once(upload):
+    def book(day):
+        names = [("W1", 1), ("W2", 2), ("Duplicate", 2.1)] * 2
+        rows = [[name, f"2025-02-{day} 09:1{n}", value] for n, (name, value) in enumerate(names)]
+        sheets = {name: [["Sample", "Time", "Cu"], *rows] for name in ("One", "Two")}
+        return xlsx([["Notes"]], **sheets)
+
+    preview = upload(book(13))
+    asked = {question.topic: n for n, question in enumerate(preview.page.context["account"].questions)}
+    preview.send(**{f"answer__{asked['sheets']}": "Two", f"answer__{asked['parent_above']}": "true"})
+    preview.send("import")
+    upload(book(14)).send("import")
+    assert list(QCResult.objects.values_list("sheet", "parent")) == [("Two", 2)] * 4

@@ -41,9 +41,9 @@ def _record_for(records: list[SavedMapping], signature: str, headings: list[str]
 
 
 def saved_for(signatures: Collection[str]) -> Mapping:
-    """Return the saved mapping for tables with just these headings."""
+    """Return the saved codes and names for tables with just these headings, whose layout is fixed."""
     saved = SavedMapping.objects.filter(signature__in=signatures).values_list("mapping", flat=True)
-    return _merged(list(saved), len(signatures))
+    return _merged([mapping | {"layout": []} for mapping in saved], len(signatures))
 
 
 def _merged(saved: list[dict[str, Any]], kinds_of_table: int) -> Mapping:
