@@ -124,5 +124,5 @@ def test_a_pasted_date_is_kept_and_can_be_corrected(grid):
     cell(grid, "LCS", 2).click()
     grid.keyboard.type("7")
     expect(grid.locator(".cell-remark").first).to_contain_text("2025-03-14")
-    grid.get_by_label("Analysed").fill("2025-03-15")
+    grid.get_by_role("textbox", name="Analysed", exact=True).fill("2025-03-15")
     expect(grid.locator(".cell-remark").first).to_contain_text("2025-03-15")
