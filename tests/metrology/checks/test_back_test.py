@@ -50,7 +50,7 @@ def test_the_spikes_own_bias_moves_the_true_value(with_ics, true):
     series |= {"ICS": {"sd": 1, "n": 20}} if with_ics else {}
     test = later_spikes(evaluate({"method": "nested", "series": series}).output, [-10])
     assert test.true == pytest.approx([true])
-    assert [one.held for one in test.intervals.values()] == [with_ics, 1, 1]
+    assert [one.held for one in test.intervals.values()] == [with_ics, 1, 1, 1]
 
 
 @given(st.lists(st.integers(-150, 150), min_size=1), st.sampled_from([5, 60]))
@@ -100,11 +100,12 @@ def test_the_predicted_interval_holds_at_half_recovery_where_the_sops_do_not():
     spikes = np.random.default_rng(1).normal(-50, 4, 4000).tolist()
     whole = evaluate({"method": "nested", "series": {"MIS": {"deviations": spikes}}})
     shares = [one.percent for one in leave_one_out(whole.input, whole.output).intervals.values()]
-    assert shares == pytest.approx([0, 100 * (2 * stats.norm.cdf(1.96 / 2) - 1), 95], abs=2)
+    assert shares == pytest.approx([0, 100 * (2 * stats.norm.cdf(1.96 / 2) - 1), 95, 95], abs=2)
 
 
 def test_the_notice_says_when_bias_is_the_cause():
-    [notice] = evaluate(example("check-back-test")["input"]).output.warnings
+    warnings = evaluate(example("check-back-test")["input"]).output.warnings
+    [notice] = [each for each in warnings if each.code == "undercovers"]
     assert "only 6 of the 16" in notice.message
     assert "known bias of -9.0 %" in notice.message
 
