@@ -5,8 +5,9 @@ import numpy as np
 from uncalc.errors import InputError
 from uncalc.readers.log.codes import FIELD_DUPLICATES, RECOVERY_SERIES
 from uncalc.readers.log.fields import MIN_RESULTS
-from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells
+from uncalc.worksheets.from_log.drafter import DraftData, Drafter
 from uncalc.worksheets.from_log.selector import Selector
+from uncalc.worksheets.from_log.series import SelectedSeries, cells
 
 
 def _fill(data: Selector) -> DraftData:

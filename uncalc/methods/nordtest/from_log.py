@@ -8,9 +8,10 @@ from uncalc.errors import InputError
 from uncalc.methods.nordtest import MIN_RESULTS
 from uncalc.readers.log import fields
 from uncalc.readers.table import Indices
-from uncalc.worksheets.from_log.drafter import DraftData, Drafter, SelectedSeries, cells, kind_name
+from uncalc.worksheets.from_log.drafter import DraftData, Drafter
 from uncalc.worksheets.from_log.materials import Material, most_results, reference_standards, steady_material
 from uncalc.worksheets.from_log.selector import Selector
+from uncalc.worksheets.from_log.series import SelectedSeries, cells, kind_name
 
 # In order of merit (CALA 6.2): a spike shows less of the bias than a sample whose content is known.
 _FOR_BIAS = (("reference_material", "proficiency"), ("MIS",), ("LCS",))

@@ -15,8 +15,8 @@ import numpy as np
 from uncalc.readers.table import place
 from uncalc.services.qc_results.result_set import QCResultSet
 from uncalc.worksheets.entry import Entry, SeriesColumns
-from uncalc.worksheets.from_log.drafter import SelectedSeries
 from uncalc.worksheets.from_log.proposal import DraftMaker
+from uncalc.worksheets.from_log.series import SelectedSeries
 
 
 class StoredSeries(NamedTuple):

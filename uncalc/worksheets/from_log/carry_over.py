@@ -9,7 +9,8 @@ from uncalc.quantities import units as unit_rules
 from uncalc.worksheets import common, log_selection
 from uncalc.worksheets.entry import Entry, SeriesEntry
 from uncalc.worksheets.entry_reader import EntryReader
-from uncalc.worksheets.from_log.drafter import DraftData, SelectedSeries, cell, drafters
+from uncalc.worksheets.from_log.drafter import DraftData, drafters
+from uncalc.worksheets.from_log.series import SelectedSeries, cell
 from uncalc.worksheets.layout import Box, SeriesForm, SeriesLayout
 from uncalc.worksheets.worksheet import get_worksheet
 

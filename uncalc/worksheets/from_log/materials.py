@@ -9,8 +9,8 @@ import numpy as np
 from uncalc.metrology.rounding import plain, with_units
 from uncalc.readers.table import Floats, Indices
 from uncalc.worksheets.from_log import levels
-from uncalc.worksheets.from_log.drafter import SelectedSeries, cell, cells
 from uncalc.worksheets.from_log.selector import NONE, Selector
+from uncalc.worksheets.from_log.series import SelectedSeries, cell, cells
 
 Level = Literal["all", "highest", "lowest"]
 

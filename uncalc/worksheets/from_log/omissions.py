@@ -10,8 +10,8 @@ from uncalc.metrology.qc_series import counted
 from uncalc.metrology.rounding import percent
 from uncalc.readers.table import Indices
 from uncalc.worksheets.data_keys import first_few, result_name, undetected_warning
-from uncalc.worksheets.from_log.drafter import kind_name
 from uncalc.worksheets.from_log.selector import NONE, Selector
+from uncalc.worksheets.from_log.series import kind_name
 
 CONFLICTS = "log_conflicts"
 # These say how the method does on samples of known content.

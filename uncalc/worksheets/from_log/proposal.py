@@ -18,10 +18,11 @@ from uncalc.readers.log.results import Results
 from uncalc.readers.table import Indices
 from uncalc.worksheets.entry import Entry, SeriesColumns, SeriesEntry
 from uncalc.worksheets.from_log.carry_over import CarryOver, Earlier
-from uncalc.worksheets.from_log.drafter import DraftData, SelectedSeries, chooses_report, drafters
+from uncalc.worksheets.from_log.drafter import DraftData, chooses_report, drafters
 from uncalc.worksheets.from_log.omissions import omissions, unusable
 from uncalc.worksheets.from_log.periods import usual_period
 from uncalc.worksheets.from_log.selector import Selector, SharedSeries
+from uncalc.worksheets.from_log.series import SelectedSeries
 from uncalc.worksheets.log_selection import DraftOptions, LogSelection
 from uncalc.worksheets.worksheet import assess
 

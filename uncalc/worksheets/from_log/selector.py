@@ -13,7 +13,7 @@ from uncalc.readers.table import Flags, Floats, Indices
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.from_log import levels
 from uncalc.worksheets.from_log.concentrations import AT_THE_INSTRUMENT, ConvertedResults
-from uncalc.worksheets.from_log.drafter import SelectedSeries, cells, kind_name
+from uncalc.worksheets.from_log.series import SelectedSeries, cells, kind_name
 
 NONE: Indices = np.zeros(0, np.int64)
 _MAX_SHARED = 64
