@@ -8,9 +8,11 @@ _NON_DETECT = re.compile(
     r"(?:n\.?d\.?|n/d|u|b[dqr]l|blo[dq]|blq|not detected|non-? ?detect(?:ed)?)(?![a-z]))"
     r" ?(?:\(? ?<? ?[0-9.,][0-9., e+-]*\)?)? ?(?:uj?|%|[a-zμ]{1,4}/[a-z]{1,3})?|[0-9.,]+ ?uj?"
 )
+# U with further flags. Only in capitals, since uW is a unit.
+_FLAGGED = re.compile(r"[0-9.,]+ ?U[JNBDEHW*]{1,3}")
 
 
 def is_non_detect(text: str) -> bool:
     """Return whether a text such as `<0.5`, `ND`, `BQL (0.096)` or `0.5 U` says "not detected"."""
-    text = unicodedata.normalize("NFKC", text[:400]).replace("≤", "<").strip().lower()
-    return bool(_NON_DETECT.fullmatch(text))
+    text = unicodedata.normalize("NFKC", text[:400]).replace("≤", "<").strip()
+    return bool(_NON_DETECT.fullmatch(text.lower()) or _FLAGGED.fullmatch(text))

@@ -140,7 +140,8 @@ class Browser:
         elif body:
             headers |= {"Content-Type": content_type, "X-CSRFToken": self.cookies["csrftoken"].value}
         with closing(HTTPConnection(self.address, timeout=300)) as connection:
-            connection.request("POST" if body else "GET", urlsplit(url).path, body, headers)
+            target = urlsplit(url)._replace(scheme="", netloc="").geturl()
+            connection.request("POST" if body else "GET", target, body, headers)
             response = connection.getresponse()
             response.content = response.read()
         response.text = response.content.decode(errors="replace")

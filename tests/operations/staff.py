@@ -122,7 +122,7 @@ class Person:
         return pk
 
     def queue(self):
-        return listed(self.ask("/review/").text)
+        return listed(self.ask("/?status=submitted").text)
 
     def approve(self, pk):
         self.take_step("approve", pk, password=PASSWORD)

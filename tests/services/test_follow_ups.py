@@ -1,3 +1,4 @@
+import errno
 from datetime import timedelta
 
 import pytest
@@ -65,3 +66,12 @@ def test_the_watch_sees_an_import_whose_server_stopped_as_it_committed(analyst, 
     while follow_ups.run_next():
         pass
     assert Watch.objects.get().mark == "clear"
+
+
+def no_room():
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_call_that_meets_an_outage_is_left_to_the_worker_without_alarm(caplog):
+    follow_ups.schedule(no_room)
+    assert (FollowUp.objects.get().failures, caplog.text) == (0, "")

@@ -66,7 +66,7 @@ def read_cell(text: str) -> NumberCell:
         if _SUPERSCRIPTS.search(text):
             return NumberCell()
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
-    text = text.strip().lower()
+    as_written, text = text, text.strip().lower()
     if text in _MISSING:
         return NumberCell(missing=True)
     if len(text) > 400:
@@ -74,7 +74,7 @@ def read_cell(text: str) -> NumberCell:
     if match := _NUMBER.fullmatch(text.removeprefix("'")):
         sign, digits, exponent = match.groups("")
         return NumberCell(_value(sign, digits, exponent, "."), _value(sign, digits, exponent, ","))
-    return NumberCell(non_detect=is_non_detect(text))
+    return NumberCell(non_detect=is_non_detect(as_written))
 
 
 def _value(sign: str, digits: str, exponent: str, mark: str) -> float | None:

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from uncalc.models.follow_ups import FollowUp
-from uncalc.services import locks
+from uncalc.services import locks, outages
 
 logger = logging.getLogger(__name__)
 
@@ -27,9 +27,15 @@ def schedule(function: Callable[..., object], *arguments: Any, in_worker: bool =
     pk = FollowUp.objects.create(function=path, arguments=arguments).pk
 
     def run_now() -> None:
-        with locks.held(_lock(pk)):
-            _attempt(pk)
-        locks.discard(_lock(pk))
+        try:
+            with locks.held(_lock(pk)):
+                _attempt(pk)
+        except Exception as error:
+            # The worker, which can wait longer than a page, will make the call.
+            if not outages.explain(error):
+                raise
+        else:
+            locks.discard(_lock(pk))
 
     if not in_worker:
         transaction.on_commit(run_now, robust=True)
@@ -59,6 +65,8 @@ def _attempt(pk: int) -> None:
     try:
         import_string(call.function)(*call.arguments)
     except Exception as error:
+        if outages.explain(error):
+            raise
         logger.exception("%s failed, and will be tried again.", call)
         pause = timedelta(seconds=min(5 * 2**call.failures, MAX_SECONDS_BETWEEN_ATTEMPTS))
         owed.update(failures=call.failures + 1, due_at=timezone.now() + pause, error=ascii(error))
