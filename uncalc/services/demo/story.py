@@ -67,7 +67,7 @@ ESTIMATES: list[tuple[Names, tuple[str, str] | None, int, str]] = [
     (DAPHNIA, ("toxicity", "daphnia"), 3, ""),
 ]
 
-_JUSTIFICATION = "Made up: the warnings were looked into, and more results will be gathered for next year."
+_JUSTIFICATION = "Made up: any flags were looked into, and more results will be gathered for next year."
 _COMMENT = "Made up: the trap was replaced in this period. Please check the spikes on either side of that."
 
 
