@@ -4,6 +4,7 @@ import re
 
 from tests.qc_log_support import LCS, as_csv, controls, imported
 from tests.reviewing import submitted
+from uncalc.services.control import summaries
 from uncalc.services.imports import importing
 
 
@@ -33,3 +34,14 @@ def test_a_recent_result_out_of_control_comes_first(client, analyst, django_capt
     with django_capture_on_commit_callbacks(execute=True):
         imported(analyst, controls([*LCS * 3, 996], first_day=today - 26))
     assert next(iter(waiting(client, analyst).items())) == ("Out of control", "ICP 1")
+
+
+def test_a_long_log_is_left_for_the_worker_to_judge(client, analyst, monkeypatch):
+    monkeypatch.setattr(summaries, "MAX_RESULTS_FOR_A_PAGE", 10)
+    today = (dt.date.today() - dt.date(2025, 1, 1)).days
+    imported(analyst, controls([*LCS * 3, 996], first_day=today - 26))
+    assert "Out of control" not in waiting(client, analyst)
+    assert "are being checked" in client.get("/").text
+    summaries.refresh()
+    assert waiting(client, analyst)["Out of control"] == "ICP 1"
+    assert "are being checked" not in client.get("/").text

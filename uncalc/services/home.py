@@ -6,7 +6,7 @@ from uncalc.models.accounts import Permission, User
 from uncalc.models.fields import Technology
 from uncalc.models.follow_ups import FollowUp
 from uncalc.models.log import Import
-from uncalc.services.control import alarms
+from uncalc.services.control import alarms, summaries
 from uncalc.services.maintenance.backups import daily
 from uncalc.services.qc_results import corrections
 from uncalc.services.review import issuing
@@ -45,6 +45,8 @@ class Waiting:
     """Results that came in two versions, of which nobody has chosen one."""
     reports: issuing.IssuingProgress | None = None
     backups: daily.BackupStatus | None = None
+    checking_qc: bool = False
+    """The worker is still judging new results, so what is out of control is not listed."""
     failing: FollowUp | None = None
     """Background work that has failed more than once."""
 
@@ -53,19 +55,21 @@ def waiting_for(user: User) -> Waiting:
     if not user.may(Permission.PREPARE):
         return Waiting()
     previews = Import.objects.filter(state=Import.State.PREVIEW).only("who", "uploaded_at").order_by("-pk")
+    behind = summaries.is_far_behind()
     waiting = Waiting(
-        [each for each in _lists(user) if each.counts],
+        [each for each in _lists(user, with_alarms=not behind) if each.counts],
         list(previews.prefetch_related("files")[:MAX_LISTED]),
         corrections.unsettled().count(),
         issuing.progress(),
+        checking_qc=behind,
     )
     if user.may(Permission.ADMINISTER):
         waiting.backups, waiting.failing = daily.status(), FollowUp.objects.filter(failures__gt=1).first()
     return waiting
 
 
-def _lists(user: User) -> list[WaitingList]:
-    recent, methods = alarms.recent_by_test_method(), waiting_by_test_method(user)
+def _lists(user: User, *, with_alarms: bool) -> list[WaitingList]:
+    recent, methods = alarms.recent_by_test_method() if with_alarms else {}, waiting_by_test_method(user)
     alarmed = [(each, len(recent[each.pk])) for each in Technology.objects.filter(pk__in=recent)]
     alarmed.sort(key=lambda each: -each[1])
 

@@ -7,6 +7,7 @@ then a page works it out in memory, so a stale one is never shown and reading ne
 import datetime as dt
 import json
 import secrets
+import threading
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import lru_cache
@@ -21,6 +22,7 @@ from uncalc import __version__
 from uncalc.metrology.checks.control_chart import PATTERNS, Limits
 from uncalc.models.control import Alarm, ControlSummary
 from uncalc.models.fields import FieldOfTesting, Technology
+from uncalc.models.log import QCResult
 from uncalc.services import bulk, follow_ups, locks
 from uncalc.services.control.charts import ControlSeries, control_series
 from uncalc.services.control.series import SeriesKey
@@ -28,6 +30,9 @@ from uncalc.services.control.verdicts import figure_text, value_text
 from uncalc.services.qc_results.result_set import QCResultSet
 
 State = Literal["out", "pattern", "in", "unjudged"]
+
+MAX_RESULTS_FOR_A_PAGE = 20_000
+_summarising = threading.Lock()
 
 
 class SeriesSummary(NamedTuple):
@@ -76,10 +81,17 @@ def refresh(technologies: Collection[int] | None = None) -> None:
 
 def unstored(technologies: Collection[int] | None) -> dict[int, Summary]:
     """Return the summaries, of these test methods or of all, for which the stored ones will not do."""
-    return {
-        pk: _summarise(pk) if state.startswith("None ") else _remembered(pk, state)
-        for pk, state in _stale(technologies).items()
-    }
+    fresh = {}
+    for pk, state in _stale(technologies).items():
+        # One thread at a time, so that people who ask together share the work.
+        with _summarising:
+            fresh[pk] = _summarise(pk) if state.startswith("None ") else _remembered(pk, state)
+    return fresh
+
+
+def is_far_behind() -> bool:
+    """Return whether summaries are stale in a log too long for a page to work them all out."""
+    return bool(_stale(None)) and QCResult.objects.all()[MAX_RESULTS_FOR_A_PAGE:].exists()
 
 
 def series_of(technology: int) -> list[SeriesSummary]:
