@@ -83,9 +83,11 @@ def _guards(differs: str) -> Iterator[Guard]:
         yield Guard(table, "UPDATE", message=message)
         yield Guard(table, "DELETE", message=message)
     with connection.cursor() as cursor:
-        columns = connection.introspection.get_table_description(cursor, "uncalc_estimate")
+        # Not Django's introspection, which on SQLite waits for the write lock.
+        cursor.execute("SELECT * FROM uncalc_estimate LIMIT 0")
+        columns = [column[0] for column in cursor.description]
     free = ("status", "version", "changed_at", "field_id")
-    frozen = [column.name for column in columns if column.name not in free]
+    frozen = [name for name in columns if name not in free]
     altered = " OR ".join(f'NEW."{name}" {differs} OLD."{name}"' for name in frozen)
     moves_on = "OLD.status = 'approved' AND NEW.status IN ('superseded', 'withdrawn')"
     # When two fields are merged, their estimates go to the one that stays. A record keeps its own names.
