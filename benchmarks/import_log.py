@@ -17,7 +17,7 @@ from uncalc.services.drafts_from_log import drafting
 from uncalc.services.imports import importing
 
 user = User.objects.create(username="analyst", role="analyst")
-source = importing.import_files(user, [("log.csv", Path({log!r}).read_bytes())])
+source = importing.import_files(user, ((path.name, path.read_bytes()) for path in [Path({log!r})]))
 drafts = [outcome for outcome in drafting.draft_everything(user) if outcome.state == "created"]
 assert (source.used, len(drafts)) == ({results}, {fields})
 """

@@ -128,11 +128,12 @@ class Results:
         for field in fields(cls):
             if field.name not in columns:
                 default = ResultRow._field_defaults.get(field.name)
-                columns[field.name] = (
-                    Column.filled(default or "", height)
-                    if field.type == "Column"
-                    else np.repeat(np.array([default], ARRAY_TYPES[str(field.type)]), height)
-                )
+                if field.type == "Column":
+                    columns[field.name] = Column.filled(default or "", height)
+                elif default == 0:  # Zeros take no memory until they are written to.
+                    columns[field.name] = np.zeros(height, ARRAY_TYPES[str(field.type)])
+                else:
+                    columns[field.name] = np.full(height, np.array(default, ARRAY_TYPES[str(field.type)]))
         return cls(**columns)
 
     def __len__(self) -> int:

@@ -71,18 +71,16 @@ def _choose_keys(
     correcting: set[int],
 ) -> None:
     """Give each new measurement a key of its own, unless its key shows that the log has it after all."""
-    keys, positions = outcome.keys, fresh.tolist()
+    keys = outcome.keys
     taken: dict[str, QCResult] = {}
     if QCResult.objects.exists():
         counted = QCResult.objects.filter(repeated=False).only(
             "key", "version", "analyte", "technology", "column"
         )
-        for batch in bulk.batches(keys[at] for at in positions):
+        for batch in bulk.batches(keys[at] for at in fresh):
             taken |= {each.key: each for each in counted.filter(key__in=batch)}
     seen = set(ResultCorrection.objects.values_list("old__key", flat=True)) | taken.keys()
-    if not seen and len({keys[at] for at in positions}) == len(positions):
-        return
-    for at in positions:
+    for at in map(int, fresh):
         if (key := keys[at]) not in seen:
             seen.add(key)
             continue

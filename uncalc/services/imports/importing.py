@@ -219,9 +219,7 @@ class _Plan:
             self.log.results,
             self.problems,
             already_logged=int(self.outcome.known.sum()),
-            names=names_in(
-                self.reading.log.as_read.take(stored), self.results.take(stored), self.reading.mapping
-            ),
+            names=names_in(self.reading.log.as_read, self.results, stored, self.reading.mapping),
             new_fields=self.fields.new,
         )
         source.account, source.changes = account.model_dump_json(), self.changes.model_dump_json()

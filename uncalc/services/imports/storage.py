@@ -88,8 +88,8 @@ def insert(
     progress: Callable[[float], None] = lambda share: None,
 ) -> None:
     """Insert results. `more` has the columns that say where each is from, and its identity."""
-    arrays = {name: _storable(results, name) for name in PLAIN_COLUMNS}
-    arrays = {name: a for name, a in arrays.items() if name not in _OPTIONAL or not _is_default(name, a)}
+    storable = ((name, _storable(results, name)) for name in PLAIN_COLUMNS)
+    arrays = {name: a for name, a in storable if name not in _OPTIONAL or not _is_default(name, a)}
     arrays |= more | {"excluded": arrays["left_out"], "judgement": Column.filled("", len(results))}
     for part in MODELS:
         known[part].enter(getattr(results, part).texts)
@@ -120,7 +120,8 @@ def _storable(results: Results, name: str) -> Any:
     """Return a column as every database can store it. PostgreSQL cannot store the null character."""
     column = getattr(results, name)
     if not isinstance(column, Column):
-        return np.where(np.isfinite(column), column, np.nan) if column.dtype == float else column
+        infinite = column.dtype == float and np.isinf(column).any()
+        return np.where(np.isinf(column), np.nan, column) if infinite else column
     if name == "sample_name":
         ids = results.sample_id
         if column.texts == ids.texts and np.array_equal(column.codes, ids.codes):

@@ -18,7 +18,7 @@ from uncalc.readers.log.log import Log, RowCount
 from uncalc.readers.log.mapping import FieldDuplicate, ImportQuestion, Mapping, Surrogate
 from uncalc.readers.log.reasons import NO_TRUE_VALUE
 from uncalc.readers.log.results import Results
-from uncalc.readers.table import Column, shortened
+from uncalc.readers.table import Column, Flags, shortened
 
 _MAX_CODES = 200
 _MAX_UNKNOWN_CODES = 2_000
@@ -153,15 +153,17 @@ def count_texts(column: Column) -> dict[str, int]:
     return {text: count for text, count in zip(column.texts, counts, strict=True) if count}
 
 
-def names_in(read: Results, stored: Results, mapping: Mapping) -> dict[str, list[tuple[str, str, int]]]:
-    """Return each name as read, as stored, and its number of results.
+def names_in(
+    read: Results, stored: Results, where: Flags, mapping: Mapping
+) -> dict[str, list[tuple[str, str, int]]]:
+    """Return each name of the results marked: as read, as stored, and its number of results.
 
     Names that were merged away are listed from the mapping, with no count of their own.
     """
     listed = {}
     merges = {"analyte": mapping.analytes, "matrix": mapping.matrices, "technology": mapping.technologies}
     for part, merged in merges.items():
-        column, spelled = getattr(read, part).map(str), getattr(stored, part)
+        column, spelled = getattr(read, part).take(where).map(str), getattr(stored, part).take(where)
         codes, firsts, counts = np.unique(column.codes, return_index=True, return_counts=True)
         rows: dict[str, tuple[str, str, int]] = {}
         for code, first, count in zip(codes, firsts, counts.tolist(), strict=True):

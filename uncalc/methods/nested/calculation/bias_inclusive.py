@@ -82,12 +82,10 @@ def prediction_sd(sd: Figures, days: Figures, recovery: Figures, other: float) -
     return found
 
 
-def holds(expanded: Figures, recovery: Figures, spread: Figures, degrees: Figures) -> Figures:
+def holds(expanded: Figures, recovery: Figures, spread: Figures, degrees: Figures) -> Any:
     """Return the chance that C ± U·C holds the true value."""
     with np.errstate(all="ignore"):
-        low, high = _deviates(expanded, recovery, spread)
-        found: Figures = stdtr(degrees, high) - stdtr(degrees, low)
-    return found
+        return _between(*_deviates(expanded, recovery, spread), degrees)
 
 
 def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence: float) -> Any:
@@ -103,20 +101,25 @@ def half_width(recovery: Figures, spread: Figures, degrees: Figures, confidence:
         arm = stdtrit(degrees, wanted) * spread
         found = _where(possible, np.maximum(1 / (recovery - arm) - 1, 1 - 1 / (recovery + arm)), np.nan)
         low, high = 0.0, 1.0
+        scale = poch(degrees / 2, 0.5) / np.sqrt(np.pi * degrees) / spread
         for _ in range(_MAX_STEPS):
-            lack = wanted - holds(found, recovery, spread, degrees)
+            below, above = _deviates(found, recovery, spread)
+            lack = wanted - _between(below, above, degrees)
             low, high = _where(lack > 0, found, low), _where(lack > 0, high, found)
-            step = found + lack / _slope(found, recovery, spread, degrees)
+            slope = _density(below, degrees) / (1 + found) ** 2 + _density(above, degrees) / (1 - found) ** 2
+            step = found + lack / (scale * slope)
             before, found = found, _where((low <= step) & (step <= high), step, (low + high) / 2)
             # Each step doubles the digits that are right, so one this small leaves only rounding.
-            if not (np.abs(found - before) > 1e-8 * found + 1e-16).any():
+            if not (abs(found - before) > 1e-8 * found + 1e-16).any():
                 break
         return _where(found < 1, found, np.nan)
 
 
 def _where(condition: Any, chosen: Figures, otherwise: Figures) -> Any:
     """Return `np.where`, but a scalar for scalars, on which arithmetic is ten times quicker."""
-    return np.where(condition, chosen, otherwise)[()]
+    if condition.ndim:
+        return np.where(condition, chosen, otherwise)
+    return np.float64(chosen if condition else otherwise)
 
 
 def _deviates(expanded: Figures, recovery: Figures, spread: Figures) -> tuple[Figures, Figures]:
@@ -125,14 +128,14 @@ def _deviates(expanded: Figures, recovery: Figures, spread: Figures) -> tuple[Fi
     return (1 / (1 + expanded) - recovery) / spread, (highest - recovery) / spread
 
 
-def _slope(expanded: Figures, recovery: Figures, spread: Figures, degrees: Figures) -> Figures:
-    """Return the derivative of `holds` with respect to U."""
-    low, high = (
-        np.exp(-(degrees + 1) / 2 * np.log1p(t * t / degrees)) for t in _deviates(expanded, recovery, spread)
-    )
-    scale = poch(degrees / 2, 0.5) / np.sqrt(np.pi * degrees) / spread
-    found: Figures = scale * (low / (1 + expanded) ** 2 + high / (1 - expanded) ** 2)
-    return found
+def _between(low: Figures, high: Figures, degrees: Figures) -> Any:
+    """Return the chance that Student's t lies between two values."""
+    return stdtr(degrees, high) - stdtr(degrees, low)
+
+
+def _density(t: Figures, degrees: Figures) -> Any:
+    """Return the density of Student's t, as a share of that at 0."""
+    return np.exp(-(degrees + 1) / 2 * np.log1p(t * t / degrees))
 
 
 def ends(

@@ -18,14 +18,14 @@ def with_sampling(series: Mapping[str, SeriesFigures], output: NestedOutput) -> 
     They are always backed out by the pooled statistic, since differences that are all large can have a
     small standard deviation.
     """
+    if not any(series[name].in_use for name in DUPLICATES):
+        return None
     levels = {
         name: level._replace(sd=series[name].pooled_sd or level.sd)
         for name, level in back_out.levels_of(series).items()
     }
     components = back_out.back_out(levels)
     collection, location = components["SCE"].standard, components["SLE"].standard
-    if collection is None and location is None:
-        return None
     field = math.hypot(collection or 0, location or 0)
     standard = math.hypot(output.standard, field)
     degrees = levels[back_out.widest(levels, (*LABORATORY, *DUPLICATES))].n - 1
