@@ -73,7 +73,9 @@ def test_a_cell_is_at_most_one_thing(cells):
 
 
 @pytest.mark.parametrize(
-    "text", ["7", "-007", "1.5", "1.234", "-12.345", "0.123", "01.234", "1234.567", "1.2345"]
+    ("text", "with_comma"),
+    [("7", 7), ("-007", -7), ("1.234", 1234), ("-12.345", -12345)]
+    + [(text, None) for text in ("1.5", "0.123", "01.234", "1234.567", "1.2345")],
 )
-def test_plain_numbers_read_the_same_with_a_space_after_them(text):
-    assert read_cell(text) == read_cell(f"{text} ")
+def test_a_point_can_group_thousands_only_before_three_digits(text, with_comma):
+    assert read_cell(text)[:2] == (float(text), with_comma)

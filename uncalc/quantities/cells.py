@@ -17,7 +17,6 @@ MAX_MAGNITUDE = 1e100
 _MISSING = {"", "na", "n/a", "n.a.", "n.a", "#n/a", ".", "-", "--", "---", "null"}
 _SIGNS = str.maketrans(dict.fromkeys("−‐‑‒–—", "-") | dict.fromkeys("’ʼ", "'") | {"≤": "<", "≥": ">"})
 _SUPERSCRIPTS = re.compile("[²³¹⁰-₟¼-¾⅐-⅟①-⓿]")
-_PLAIN = re.compile(r"-?([0-9]{1,15})(?:\.([0-9]{1,15}))?")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ]*?)(e[+-]?[0-9]{1,4})? ?%?")
 _DIGITS = {
     mark: re.compile(
@@ -56,12 +55,6 @@ class CellParts(NamedTuple):
 
 
 def read_cell(text: str) -> NumberCell:
-    if match := _PLAIN.fullmatch(text):  # Most cells are like this, and need none of what follows.
-        value = float(text)
-        if not match[2]:
-            return NumberCell(value, value)
-        grouped = len(match[2]) == 3 and len(match[1]) <= 3 and match[1][0] != "0"
-        return NumberCell(value, float(text.replace(".", "")) if grouped else None)
     if not text.isascii():
         if _SUPERSCRIPTS.search(text):
             return NumberCell()

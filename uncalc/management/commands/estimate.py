@@ -7,7 +7,6 @@ from typing import Any
 from pydantic_core import to_json
 
 from uncalc.errors import InputError
-from uncalc.garbage import rare_collections
 from uncalc.management import base
 from uncalc.management.reading_flags import add_reading_flags, mapping_from, material_tables, named_files
 from uncalc.methods.nested.calculation import NestedOutput
@@ -58,10 +57,9 @@ class Command(base.Command):
             raise InputError.at("--xlsx", f"An estimate by {options['method']} has no workbook.")
         common = {key: options[key] for key in ("confidence", "result", "units") if options[key] is not None}
         write = _document if json else lambda estimate: "\n".join(_summary(estimate))
-        with rare_collections():
-            reading = read_fields(named_files(files), _choices(options))
-            reported = list(reading.estimates(common)) if pdf or xlsx else []
-            texts = list(map(write, reported) if pdf or xlsx else reading.texts(common, write))
+        reading = read_fields(named_files(files), _choices(options))
+        reported = list(reading.estimates(common)) if pdf or xlsx else []
+        texts = list(map(write, reported) if pdf or xlsx else reading.texts(common, write))
         if reading.account:
             self.stderr.write("\n".join(reading.account), style_func=str)
         if not texts:
@@ -121,9 +119,8 @@ def _date(text: str) -> dt.date:
 
 def _document(estimate: FieldEstimate) -> str:
     """Return the JSON of the names, then the output document's own keys."""
-    names = to_json(dict(zip(PARTS, estimate.names, strict=True)), indent=2).decode()
-    output: str = estimate.evaluation.output.model_dump_json(indent=2)
-    return names.removesuffix("\n}") + "," + output.removeprefix("{")
+    names = dict(zip(PARTS, estimate.names, strict=True))
+    return to_json(names | estimate.evaluation.output_document(), indent=2).decode()
 
 
 def _summary(estimate: FieldEstimate) -> Iterator[str]:

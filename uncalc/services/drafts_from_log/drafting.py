@@ -8,7 +8,6 @@ from django.db.models import Count
 from django.utils import timezone
 
 from uncalc.errors import InputError
-from uncalc.garbage import rare_collections
 from uncalc.metrology.registry import get_method
 from uncalc.models.accounts import Permission, User
 from uncalc.models.estimates import Estimate, QCSeries
@@ -138,7 +137,6 @@ class _Batch:
         self.report = options.report if change_report else ""
         self.writes: list[tuple[Estimate, Proposal]] = []
 
-    @rare_collections()
     def run(self, pks: list[int], method: str) -> list[DraftOutcome]:
         """Calculate, then lock and store. If anything changed meanwhile, calculate again under the lock."""
         seen = _state(pks)
