@@ -5,7 +5,7 @@ from pathlib import Path
 import uncalc
 from uncalc.models.fields import FieldOfTesting
 from uncalc.readers.files import read_tables
-from uncalc.readers.log.fields import group_fields
+from uncalc.readers.log.fields import field_finders
 from uncalc.readers.log.mapping import Mapping
 from uncalc.readers.log.pipeline import read_log
 from uncalc.services.imports import importing
@@ -13,6 +13,10 @@ from uncalc.services.qc_results.result_set import QCResultSet
 
 FAULTS = Path(__file__).parent / "faults" / "log"
 REPLACE = Mapping(corrections="replace")
+
+
+def group_fields(results, *period, **named):
+    return [find() for find in field_finders(results, *period, **named).values()]
 
 
 def fault_files(name):

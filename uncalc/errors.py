@@ -42,5 +42,11 @@ class InputError(ValueError):
         return "\n".join(self.messages)
 
 
+def error_document(problems: list[Problem] | str) -> dict[str, list[dict[str, str]]]:
+    """Return the JSON body with which the API refuses a request."""
+    listed = [Problem("", problems)] if isinstance(problems, str) else problems[:MAX_PROBLEMS_LISTED]
+    return {"errors": [{"path": problem.place, "message": problem.message} for problem in listed]}
+
+
 class UnavailableError(RuntimeError):
     """Something that the work needs is not installed. The message says what to install."""

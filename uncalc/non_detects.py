@@ -3,9 +3,9 @@
 import re
 import unicodedata
 
+NON_DETECT_WORDS = r"n\.?d\.?|n/d|b[dqr]l|blo[dq]|blq|lt|less than|(?:not |non-? ?|un)detect(?:ed)?"
 _NON_DETECT = re.compile(
-    r"(?:<=? ?(?:[a-z]{2,4}\b)?|"
-    r"(?:n\.?d\.?|n/d|u|b[dqr]l|blo[dq]|blq|not detected|non-? ?detect(?:ed)?)(?![a-z]))"
+    rf"(?:<=? ?(?:[a-z]{{2,4}}\b)?|(?:u|{NON_DETECT_WORDS})(?![a-z]))"
     r" ?(?:\(? ?<? ?[0-9.,][0-9., e+-]*\)?)? ?(?:uj?|%|[a-zμ]{1,4}/[a-z]{1,3})?|[0-9.,]+ ?uj?"
 )
 # U with further flags. Only in capitals, since uW is a unit.

@@ -9,7 +9,7 @@ from ninja import Schema
 from ninja.errors import AuthenticationError, ValidationError
 from ninja.security import HttpBearer
 
-from uncalc.errors import MAX_PROBLEMS_LISTED, InputError, Problem, UnavailableError
+from uncalc.errors import InputError, Problem, UnavailableError, error_document
 from uncalc.models.accounts import User
 from uncalc.services.accounts import tokens
 from uncalc.services.standalone.documents import parse_json
@@ -52,10 +52,8 @@ def json_body(request: HttpRequest) -> Any:
 
 
 def error_response(status: int, problems: list[Problem] | str) -> HttpResponse:
-    listed = [Problem("", problems)] if isinstance(problems, str) else problems[:MAX_PROBLEMS_LISTED]
-    errors = [{"path": problem.place, "message": problem.message} for problem in listed]
     headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
-    return JsonResponse({"errors": errors}, status=status, headers=headers)
+    return JsonResponse(error_document(problems), status=status, headers=headers)
 
 
 def handle_exception(request: HttpRequest, error: Any) -> HttpResponse:

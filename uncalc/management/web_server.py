@@ -10,6 +10,7 @@ from waitress.channel import HTTPChannel
 from waitress.task import ErrorTask
 
 from uncalc import limits
+from uncalc.errors import error_document
 from uncalc.wsgi import application
 
 READING_THREADS = 8
@@ -26,7 +27,7 @@ class _ErrorTask(ErrorTask):
     def too_large(self, ident: str) -> tuple[str, list[tuple[str, str]], bytes]:
         kind, body = "text/plain; charset=utf-8", limits.REQUEST_TOO_LARGE
         if self.request.path.startswith("/api/"):
-            kind, body = "application/json", json.dumps({"errors": [{"path": "", "message": body}]})
+            kind, body = "application/json", json.dumps(error_document(body))
         return "413 Content Too Large", [("Content-Type", kind)], body.encode()
 
 

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from uncalc.non_detects import NON_DETECT_WORDS
+
 Meaning = Literal["detected", "estimated", "non_detect", "above_range", "rejected"]
 MEANINGS: dict[Meaning, str] = {
     "detected": "No bearing on the figure",
@@ -41,8 +43,7 @@ _OF_MEANING: dict[str, Qualifier] = {
 _PHRASES = {
     "detected": r"|\.|-+|n/?a|#n/a|null|none|ok|pass(ed)?|accepted|valid|detect(ed)?|detected and quantified",
     "estimated": r"dnq|est(imated?)?|detected,? not quantified|~",
-    "non_detect": r"n\.?d\.?|n/d|b[dqr]l|blo[dq]|blq|lt|less than|(not |non-? ?|un)detect(ed)?"
-    r"|< ?(mdl|dl|lod|loq|lor|m?rl|pql)|(present )?below .*(limit|level)",
+    "non_detect": NON_DETECT_WORDS + r"|< ?(mdl|dl|lod|loq|lor|m?rl|pql)|(present )?below .*(limit|level)",
     "above_range": r"aql|alq|tntc|gt|greater than|too numerous to count|over[ -]?range"
     r"|> ?(uql|uloq|ul|range|cal)|(present )?above .*(limit|range)",
     "rejected": r"rej(ect(ed)?)?|invalid|void|unusable",

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
 from uncalc import limits
+from uncalc.errors import error_document
 from uncalc.services import outages
 from uncalc.views.access import is_from_script
 from uncalc.views.headers import Handler
@@ -50,7 +51,7 @@ class OutageMiddleware:
 
 def _for_a_program(request: HttpRequest, message: str, status: int) -> HttpResponse | None:
     if request.path.startswith("/api/"):
-        return JsonResponse({"errors": [{"path": "", "message": message}]}, status=status)
+        return JsonResponse(error_document(message), status=status)
     return JsonResponse({"errors": [message]}, status=status) if is_from_script(request) else None
 
 

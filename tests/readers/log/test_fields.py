@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
+from tests.log_figures import group_fields
 from tests.readers.files import own_log, own_row
-from uncalc.readers.log.fields import group_fields
 from uncalc.readers.log.results import ResultRow, Results
 
 ROWS = [

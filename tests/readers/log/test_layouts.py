@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.log_figures import group_fields
 from tests.readers.files import OWN_HEADER, log_of, own_log, own_row, records
 from uncalc.errors import InputError
 from uncalc.readers.log.codes import KNOWN_CONTENT
 from uncalc.readers.log.equis import HEADINGS
-from uncalc.readers.log.fields import group_fields
 from uncalc.readers.log.mapping import Mapping
 from uncalc.readers.log.template import template_csv
 

@@ -2,10 +2,9 @@ import datetime as dt
 
 import pytest
 
-from tests.log_figures import read
+from tests.log_figures import group_fields, read
 from uncalc.errors import InputError
 from uncalc.readers.log import reasons
-from uncalc.readers.log.fields import group_fields
 from uncalc.readers.log.materials import read_materials
 
 HEADER = "material,qc_type,matrix,lot,from,to,analyte,value,units,standard,low,high"

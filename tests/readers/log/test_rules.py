@@ -2,9 +2,9 @@
 
 import pytest
 
+from tests.log_figures import group_fields
 from tests.readers.files import log_of, own_log, own_row, records
 from uncalc.readers.log import reasons
-from uncalc.readers.log.fields import group_fields
 
 SAMPLES = (
     "Analyte,QC type,Analysis date,Sample name,Result,Spike added,Units,Qualifier,Test type,Batch,Dilution"

@@ -214,17 +214,13 @@ class _Matrices:
         return {matrix for matrix in found if not matrices.is_clean(matrix)} or found
 
 
-def group_fields(
-    results: Results, start: dt.date | None = None, end: dt.date | None = None, latest: int | None = None
-) -> list[FieldResults]:
-    """Return the fields of testing, sorted by name, with their results from `start` to `end` inclusive."""
-    return [find() for find in field_finders(results, start, end, latest).values()]
-
-
 def field_finders(
     results: Results, start: dt.date | None = None, end: dt.date | None = None, latest: int | None = None
 ) -> dict[Names, Callable[[], FieldResults]]:
-    """Return, for each of `group_fields`, a function that gathers it, so that the work can be shared out."""
+    """Return the fields of testing, sorted by name, each with a function that gathers its results.
+
+    The period includes `start` and `end`. The functions let the work be shared among processes.
+    """
     analyte, matrix, technology = map(_one_spelling, (results.analyte, results.matrix, results.technology))
     index = ResultIndex(
         results, analyte.codes, matrix.codes, technology.codes, _in_period(results, start, end)

@@ -52,7 +52,7 @@ def revoke(administrator: User, pk: int) -> Token:
     laboratory.lock_as(administrator)
     token = get_object_or_404(Token, pk=pk)
     if not token.revoked_at:
-        _revoke(administrator, token)
+        mark_revoked(administrator, token)
     return token
 
 
@@ -65,11 +65,11 @@ def made_by(person: User) -> list[Token]:
 def revoke_those_of(actor: User | str, person: User, reason: str) -> list[Token]:
     """Revoke the tokens whose secrets a person has seen, and return them. Call it within a transaction."""
     for token in (tokens := made_by(person)):
-        _revoke(actor, token, reason)
+        mark_revoked(actor, token, reason)
     return tokens
 
 
-def _revoke(actor: User | str, token: Token, reason: str = "") -> None:
+def mark_revoked(actor: User | str, token: Token, reason: str = "") -> None:
     token.revoked_at = timezone.now()
     token.save(update_fields=["revoked_at"])
     action = Action("token.revoked", "Revoked a token")

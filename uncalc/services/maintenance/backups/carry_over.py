@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import DatabaseError, transaction
-from django.utils import timezone
 
 from uncalc.models import report_numbers
 from uncalc.models.accounts import Permission, User
 from uncalc.models.history import Action, HistoryEntry
 from uncalc.models.tokens import Token
 from uncalc.services import history
-from uncalc.services.accounts import passwords
+from uncalc.services.accounts import passwords, tokens
 
 ACTOR = "uncalc restore"
 MAX_NUMBERS_LISTED = 20
@@ -82,9 +81,7 @@ def _some(numbers: list[str]) -> str:
 def _keep_access_ended(replaced: ReplacedData) -> list[str]:
     notes, reason = [], "It had been ended before the restore."
     for token in Token.objects.filter(revoked_at=None).exclude(sha256__in=replaced.working_tokens):
-        token.revoked_at = timezone.now()
-        token.save()
-        history.record(ACTOR, Action("token.revoked", "Revoked a token"), token, reason=reason)
+        tokens.mark_revoked(ACTOR, token, reason)
         notes.append(f"{token} stays revoked.")
     people = list(User.objects.filter(is_active=True))
     for person in people:
