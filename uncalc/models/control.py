@@ -122,8 +122,7 @@ class Alarm(models.Model):
         ordering = [models.F("day").desc(nulls_last=True), "-result_id"]
 
     def __str__(self) -> str:
-        when = f" on {self.day}" if self.day else ""
-        return f"{self.analyte}, {self.series}{when}: {self.figure}. {self.cause}"
+        return f"{self.analyte}, {self.series}: {self.figure}"
 
     def get_absolute_url(self) -> str:
         return reverse("log-result", args=[self.pk])

@@ -102,10 +102,10 @@ def test_a_change_to_its_data_after_submission_is_serious_and_after_approval_is_
 
 
 def test_a_result_out_of_control_is_serious_until_someone_says_what_was_done(analyst):
-    imported(analyst, [*month(), *controls([160], first_day=45)])
+    imported(analyst, [*month(), *controls([160], first_day=45, sample_id="LCS-45")])
     estimate = from_log(analyst)
     assert flags_of(estimate)["out_of_control"] == "serious"
-    assert "on 2025-02-15: Recovery 160" in message(estimate, "out_of_control")
+    assert "sample LCS-45 on 2025-02-15: Recovery 160" in message(estimate, "out_of_control")
     alarms.record_action(analyst, [QCResult.objects.get(recovery__gt=150).pk], "The batch was run again")
     assert "out_of_control" not in flags_of(estimate)
 

@@ -16,6 +16,7 @@ from uncalc.models.history import HistoryEntry
 from uncalc.models.log import QCResult
 from uncalc.readers.log.codes import KNOWN_CONTENT
 from uncalc.reports.flags import Flag, named_flag
+from uncalc.services import bulk
 from uncalc.services.control.alarms import unexplained
 from uncalc.services.materials.changes import value_changes
 from uncalc.services.qc_results.result_set import QCResultSet
@@ -56,7 +57,7 @@ def flags_from_log(subjects: Sequence[Subject]) -> list[list[Flag]]:
     changes = latest_major_changes([field.pk for field in fields])
     changed = changed_results(fields, {pk for subject in subjects for pk in subject.findings.results})
     undetected = _undetected_spikes(fields)
-    alarms, revalued = unexplained(fields), _value_flags(subjects)
+    alarms, revalued = _out_of_control(fields), _value_flags(subjects)
     found = []
     for subject in subjects:
         field = subject.estimate.field_id
@@ -96,9 +97,24 @@ def _watch_flags(earlier: Estimate | None) -> Iterator[Flag]:
         yield named_flag("earlier_undercovers", f"This is about {earlier}, the estimate in force. {said}")
 
 
-def _alarm_flags(subject: Subject, alarms: list[Alarm]) -> Iterator[Flag]:
-    since = subject.first_day if alarms else date.min
-    if said := [str(alarm) for alarm in alarms if (alarm.day or date.max) >= since]:
+def _out_of_control(fields: Collection[FieldOfTesting]) -> dict[int, list[Event]]:
+    """Return each field's unexplained alarms, each named by its sample and date."""
+    alarms = unexplained(fields)
+    samples: dict[int, str] = {}
+    for batch in bulk.batches({alarm.pk for of_field in alarms.values() for alarm in of_field}):
+        samples.update(QCResult.objects.filter(pk__in=batch).values_list("pk", "sample_id"))
+
+    def event(alarm: Alarm) -> Event:
+        sample = f", sample {name}" if (name := samples.get(alarm.pk)) else ""
+        when = f" on {alarm.day}" if alarm.day else ""
+        return Event(alarm.day, f"{alarm.series}{sample}{when}: {alarm.figure}. {alarm.cause}")
+
+    return {field: [event(alarm) for alarm in of_field] for field, of_field in alarms.items()}
+
+
+def _alarm_flags(subject: Subject, events: list[Event]) -> Iterator[Flag]:
+    since = subject.first_day if events else date.min
+    if said := [event.sentence for event in events if (event.day or date.max) >= since]:
         message = f"{_count(said, 'result')} out of control, and nobody has recorded what was done."
         yield named_flag("out_of_control", f"{message} {_listed(said)}")
 
