@@ -43,6 +43,8 @@ def draft_and_submit(page):
 
 def answer_and_sign(page):
     """Answer all that the page asks, and sign once. Return how many reasons were typed for warnings."""
+    # `all` does not wait. The count is written once the whole page is there and its script has run.
+    expect(page.locator("[data-count]")).to_contain_text("selected")
     for box in page.locator(".review-line textarea").all():
         box.fill("Looked into, and stated to the client.")
     typed = 0

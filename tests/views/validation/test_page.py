@@ -1,5 +1,7 @@
 import shutil
 
+from playwright.sync_api import expect
+
 from tests.browsing import assert_accessible, sign_in
 from tests.estimating import downloaded, pdf_text
 from tests.support import EXAMPLES
@@ -16,7 +18,7 @@ def test_an_assessor_reads_the_page_and_downloads_the_report(page, assessor, tmp
     page.get_by_role("button", name="Evidence").click()
     page.get_by_role("link", name="Software validation").click()
     page.get_by_text("Toxicity to Daphnia").click()
-    assert page.get_by_text("cuts 26.55 % to 26.5 %").is_visible()
+    expect(page.get_by_text("cuts 26.55 % to 26.5 %")).to_be_visible()
     assert_accessible(page)
     text = pdf_text(downloaded(page, page.get_by_role("link", name="Download the report")))
     assert "run by Assessor One" in text
