@@ -138,6 +138,15 @@ def test_answers_are_saved_as_a_layout_that_fits_a_file_with_one_analyte_more(tm
     assert figures(chosen(rows, analyte="Pb", matrix="Soil", material="Loam-4")) == [7.5] * 10
 
 
+def test_a_saved_layout_serves_estimate_too(tmp_path):
+    saved, log, results = tmp_path / "layout.json", tmp_path / "log.csv", [96, 97, 99, 100, 101, 103, 104]
+    log.write_text("Analyte,Type,Zahl,True\n" + "".join(f"Lead,K7,{each},100\n" for each in results))
+    convert(log, "--column", "result=Zahl", "--code", "K7=LCS", "--save-layout", saved)
+    out = io.StringIO()
+    call_command("estimate", str(log), "--layout", str(saved), "--json", stdout=out, stderr=io.StringIO())
+    assert json.loads(out.getvalue())[0]["standard"] == pytest.approx(statistics.stdev(results))
+
+
 def test_text_is_never_a_formula_and_open_dates_are_passed_on(tmp_path):
     (tmp_path / "log.csv").write_text("Analyte,Type,Date,Result,True\n=1+1,LCS,03/04/2025,-0.5,10\n")
     [row], account = convert(tmp_path / "log.csv")

@@ -159,6 +159,23 @@ def test_a_binary_workbook():
     )
 
 
+@pytest.mark.parametrize("extension", ["xlsx", "xls"])
+def test_names_and_dates_that_are_merged_down_hold_for_each_row_and_figures_do_not(extension, tmp_path):
+    with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for column, text in enumerate(["LCS", "1,2-Dichloroethane", "14.03.2025", 9.5, "ND", "0.5 J"], 1):
+            sheet.merge_range(1, column, 2, column, text)
+        sheet.write_column("H2", [1, 2, 3])
+        sheet.merge_range("B7:C9", "Checked")
+    data = stream.getvalue() if extension == "xlsx" else converted(stream.getvalue(), extension, tmp_path)
+    (table,) = read_tables(data, "export")
+    assert [row[1:] for row in table.rows()[1:4]] == [
+        ["LCS", "1,2-Dichloroethane", "14.03.2025", "9.5", "ND", "0.5 J", "1"],
+        ["LCS", "1,2-Dichloroethane", "14.03.2025", "", "", "", "2"],
+        ["", "", "", "", "", "", "3"],
+    ]
+
+
 PAGE = """<html><head><title>LIMS</title><style>td {color: red}</style></head><body><h1>QC report</h1>
 <table><tr><th rowspan=2>Analyte<th colspan="2">Result</tr><tr><th>Found<br>value<th>True
 <tr><td rowspan="2"><b>Zinc</b></td><td>&lt;0.5</td><td rowspan=2>&nbsp;10</td></tr>

@@ -49,6 +49,20 @@ SHAPES = {
         CCV 10 mg/L,1,0.5,9.5,10400""",
         ["Nitrate ICS 9.5 mg/L of 10 = 95", "Sulfate ICS 10400 µg/L of 10000 = 104"],
     ),
+    "isotopes that look like flagged figures": (
+        """Sample ID,11B,63 Cu,238U
+        LCS (10),9.5,10.5,9.8""",
+        ["B LCS 9.5 of 10 = 95", "Cu LCS 10.5 of 10 = 105", "U LCS 9.8 of 10 = 98"],
+    ),
+    "flagged figures that look like isotopes": (
+        """Sample ID,Acetone,Benzene,Toluene
+        Method Blank,200 U,238U,0.5
+        Method Blank 2,200 U,0.7,0.6""",
+        [
+            *("Acetone blank ND", "Benzene blank ND", "Toluene blank 0.5"),
+            *("Acetone blank ND", "Benzene blank 0.7", "Toluene blank 0.6"),
+        ],
+    ),
     "measures over analytes": (
         """,,Concentration average,Concentration average,Concentration RSD,Concentration RSD
         ,,63Cu (KED),66Zn (KED),63Cu (KED),66Zn (KED)

@@ -38,6 +38,7 @@ _ABBREVIATIONS = re.compile(
 _SUBSTANCES = re.compile(
     r"[a-z]{3,}(?:[^dlmrtcv]ate|trate|lorate|alate|etate|romate|[^s]ide|rite|fite|phite|[^g]ene|"
     r"[^lr]ane|[^r]ol|[zm]ine|eine|ium|mycin|cillin|oxin|azole|phos|fos|thrin|drin|uron)s?|"
+    r"[a-z]{2,}(?:etone|anone|enone|ehyde)s?|"
     r"(?:chlor[oi]|brom[oi]|fluor|perfluor|methyl|ethyl|benz|phen[oay]|nitr[oai]|phosph|sulf|sulph|ammoni|"
     r"silic|cyan|arocl|dichlor|trichlor|tetrachlor|orthoph)[a-z]*|"
     r"alkalinity|hardness|acidity|conductivity|conductance|turbidity|salinity|solids|colou?r|moisture|"
@@ -69,11 +70,21 @@ def element_symbol(text: str) -> str | None:
 def _line(text: str) -> re.Match[str] | None:
     """Match a symbol with a mass that its element could have, or a wavelength. `C1` and `U7` are cups."""
     if (match := _LINE.fullmatch(text)) and (given := match["mass"] or match["number"]):
-        place, number = list(ELEMENTS).index(match["symbol"]) + 1, int(given)
-        return (
-            match if 1.9 * place <= number <= 2.8 * place or 160 <= number <= 900 or number >= 1600 else None
-        )
+        number = int(given)
+        return match if _is_mass(number, match["symbol"]) or 160 <= number <= 900 or number >= 1600 else None
     return match
+
+
+def _is_mass(number: int, symbol: str) -> bool:
+    place = list(ELEMENTS).index(symbol) + 1
+    # Uranium's range is the true one, since U is also the flag of a non-detect.
+    return 233 <= number <= 238 if symbol == "U" else 1.9 * place <= number <= 2.8 * place
+
+
+def is_isotope(text: str) -> bool:
+    """Return whether a text such as `63 Cu` or `238U`, which looks like a flagged figure, is an isotope."""
+    match = _LINE.fullmatch(text)
+    return bool(match and match["mass"] and _is_mass(int(match["mass"]), match["symbol"]))
 
 
 @lru_cache(maxsize=8192)

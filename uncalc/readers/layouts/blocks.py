@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from uncalc.readers.layouts.analytes import is_isotope
 from uncalc.readers.layouts.direction import guess_across, is_plain_header
 from uncalc.readers.layouts.layout import Across, Layout
 from uncalc.readers.layouts.vocabulary import (
@@ -187,7 +188,8 @@ def _figure_columns(table: Table, rows: Indices) -> frozenset[int]:
     results = [_holds_results(list(line)) for line in zip(*cells, strict=True)]
     found = set()
     for position, column in enumerate(cells):
-        given = [cell for cell, wanted in zip(column, results, strict=True) if cell and wanted]
+        # `238U` may be an analyte's name or a non-detect, so the other cells decide.
+        given = [c for c, wanted in zip(column, results, strict=True) if c and wanted and not is_isotope(c)]
         if given and sum(map(is_value, given)) >= 0.6 * len(given):
             found.add(position)
     return frozenset(found)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from uncalc.quantities.units import RECOVERY, spelling
 from uncalc.readers.dates import read_dates
-from uncalc.readers.layouts.analytes import looks_like_analyte
+from uncalc.readers.layouts.analytes import is_isotope, looks_like_analyte
 from uncalc.readers.log.headings import is_result_unit, loose_roles, roles_of
 from uncalc.readers.names import words
 
@@ -53,7 +53,7 @@ SUMMARY = re.compile(
 
 def is_figure(text: str) -> bool:
     """Return whether a cell is a number, or a bound such as `<0.5`."""
-    return len(text) < 40 and _FIGURE.fullmatch(text) is not None
+    return len(text) < 40 and _FIGURE.fullmatch(text) is not None and not is_isotope(text)
 
 
 def is_value(text: str) -> bool:

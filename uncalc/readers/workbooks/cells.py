@@ -20,6 +20,7 @@ from uncalc.errors import InputError
 from uncalc.readers.numbers import read_cell
 from uncalc.readers.table import Column, Table, TableBuilder, check_extent, place
 from uncalc.readers.workbooks.formats import as_shown
+from uncalc.readers.workbooks.merged import filled_down
 from uncalc.readers.workbooks.ods import survey_ods
 from uncalc.readers.workbooks.survey import MAX_COPIED, DamagedWorkbookError, Survey, encrypted
 from uncalc.readers.workbooks.xls import survey_xls
@@ -160,6 +161,7 @@ def _table(sheet: CalamineSheet, survey: Survey) -> Table:
     for position in {column for _, column in survey.errors}:
         cells = columns[position].cells()
         columns[position] = Column.of(survey.errors.get((row, position), c) for row, c in enumerate(cells))
+    columns = filled_down(columns, sheet.merged_cell_ranges or ())
     return replace(table, columns=_with_points_made_plain(columns))
 
 

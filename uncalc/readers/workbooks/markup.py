@@ -13,6 +13,7 @@ from uncalc import limits
 from uncalc.errors import InputError
 from uncalc.readers.table import Table, TableBuilder, check_extent, place
 from uncalc.readers.workbooks.formats import as_shown, changes_meaning
+from uncalc.readers.workbooks.merged import holds_for_each_row
 from uncalc.readers.workbooks.survey import DamagedWorkbookError, local, walk_xml
 
 _BATCH_ROWS = 2_000
@@ -77,7 +78,7 @@ def _span(text: str | None, most: int) -> int:
 
 
 class _Page(HTMLParser):
-    """Lays a page out as a spreadsheet program does. Words that span rows are repeated in each."""
+    """Lays a page out as a spreadsheet program does. Names and dates that span rows are repeated in each."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -122,7 +123,7 @@ class _Page(HTMLParser):
             across, down = self.spans
             cells = [text] + [""] * (across - 1)
             for at, cell in enumerate(cells if down > 1 else (), len(self.row)):
-                self.spanning[at] = (down - 1, cell if cell[:1].isalpha() else "")
+                self.spanning[at] = (down - 1, cell if holds_for_each_row(cell) else "")
             self.row += cells
             self.rows.check(0, len(self.row))
         elif text and not self.row:
