@@ -94,4 +94,24 @@ def test_only_what_a_calculation_left_is_shortened(cell, shown):
 )
 def test_results_are_counted_in_any_form(name, amount):
     document = example(name)["input"]
-    assert data_summary(document["method"], entry_of_document(document)).amount == amount
+    assert data_summary(evaluate(document), entry_of_document(document)).amount == amount
+
+
+@pytest.mark.parametrize(
+    ("report", "spike_days", "amount"),
+    [
+        ("sop", 4, "14 results"),
+        ("bias_inclusive", 2, "14 results"),
+        ("bias_inclusive", 4, "18 results: LCS 14; MIS 4"),
+    ],
+)
+def test_only_series_that_the_figure_rests_on_are_counted(report, spike_days, amount):
+    """Four spikes are too few for the SOP. The bias-inclusive figure takes them from three days on."""
+    series = {
+        "ICS": {"deviations": [1, -1, 2]},
+        "LCS": {"deviations": [1, -2, 3, -4, 5, -6, 7] * 2},
+        "MIS": {"deviations": [8, -9, 10, -11], "days": spike_days},
+    }
+    document = {"method": "nested", "series": series, "report": report}
+    found = data_summary(evaluate(document), entry_of_document(document))
+    assert re.sub(r" on \d+ days", "", found.amount) == amount

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from uncalc.metrology.qc_series import counted
 from uncalc.quantities.cells import read_cell
+from uncalc.reports.presentation import AnyEvaluation, get_presentation
 from uncalc.worksheets.descriptions import ListedSeries, listed_grids
 from uncalc.worksheets.entry import Entry, Point
 from uncalc.worksheets.worksheet import get_worksheet
@@ -53,10 +54,14 @@ class DataSummary:
         return f"{text}: {'; '.join(map(str, self.series))}" if named else text
 
 
-def data_summary(method: str, entry: Entry) -> DataSummary:
-    """Count the rows of results that are not excluded, and the results behind any summary figures."""
+def data_summary(evaluation: AnyEvaluation, entry: Entry) -> DataSummary:
+    """Count the results in the series used: rows not excluded, and those behind summary figures."""
+    method = evaluation.method.name
+    unused = get_presentation(method).unused_series(evaluation)
     grids = listed_grids(entry, get_worksheet(method).layout(entry))
-    amounts = (_amount(listed, entry) for grid in grids for listed in grid.listed)
+    amounts = (
+        _amount(each, entry) for grid in grids for each in grid.listed if each.series.key not in unused
+    )
     return DataSummary([amount for amount in amounts if amount.results])
 
 

@@ -21,6 +21,8 @@ from uncalc.reports.presentation import results_context
 from uncalc.reports.raw_data import raw_data_context
 from uncalc.reports.report import Report
 
+_BESIDE_THE_CHARTS = ("beyond_limits", "control_pattern")
+"""The notes whose words are printed under the control charts."""
 _FLAGGED = {"outliers": "Flagged results", "non_detects": "Not detected"}
 
 
@@ -46,7 +48,7 @@ def report_html(report: Report) -> str:
             **results_context(report.evaluation, address),
             **raw_data_context(report.evaluation.method.name, report.entry, report.evaluation),
             **_notices(report),
-            "data": data_summary(report.evaluation.method.name, report.entry),
+            "data": data_summary(report.evaluation, report.entry),
             "levels": levels_text(report.evaluation.output),
             "in_report": True,
             "report": replace(report, checks=checks),
@@ -63,7 +65,11 @@ def _notices(report: Report) -> dict[str, Any]:
     """Return the warnings with their answers, the notes, and any flagged results that no notice names."""
     notices = report.evaluation.output.notices
     flags = flags_of(notices) if report.flags is None else report.flags
-    notes = [each.message for each in (*notices, *flags) if each.level == "note"]
+    notes = [
+        each.message
+        for each in (*notices, *flags)
+        if each.level == "note" and each.code not in _BESIDE_THE_CHARTS
+    ]
     said = " ".join(notice.message for notice in notices)
     flagged = [
         (_FLAGGED[code], results[:MAX_NAMED])

@@ -99,6 +99,8 @@ class Presentation:
     """What the second page offers to report, where there is a choice."""
     client_remark: Callable[[AnyEvaluation], str] = lambda evaluation: ""
     """What a client should know that the reported figure covers and leaves out."""
+    unused_series: Callable[[AnyEvaluation], set[str]] = lambda evaluation: set()
+    """The keys of the series that the reported figure does not rest on, though they may hold results."""
 
 
 def get_presentation(method: str) -> Presentation:

@@ -83,7 +83,7 @@ def stated_percent(headline: str, expanded: float | None) -> float | None:
 
 
 def summarise(evaluation: AnyEvaluation, entry: Entry) -> EstimateSummary:
-    output, data = evaluation.output, data_summary(evaluation.method.name, entry)
+    output, data = evaluation.output, data_summary(evaluation, entry)
     headline = get_presentation(evaluation.method.name).headline(evaluation)
     percent = stated_percent(headline, output.reported.expanded)
     days = [*filter(None, map(_day, data.days))]

@@ -13,6 +13,7 @@ from uncalc.models.history import HistoryEntry
 from uncalc.models.records import Record
 from uncalc.models.review import Answer, MethodDescription
 from uncalc.services.review import workflow
+from uncalc.services.review.rows import review_row
 
 WHY, SHOWN = "<b>Spikes</b> explain it.", "&lt;b&gt;Spikes&lt;/b&gt; explain it."
 
@@ -188,3 +189,18 @@ def test_a_description_that_an_estimate_does_not_bear_out_is_flagged(client, ana
     assert flags_of(lacking).items() >= {"term_missing": "warning", "source_not_covered": "note"}.items()
     assert not {"term_missing", "source_not_covered"} & flags_of(having).keys()
     assert "Look at it again" in client.post(address(), {"ticked": before, "password": PASSWORD}).text
+
+
+def test_the_sources_that_a_report_lists_are_true_of_its_estimate(client, analyst, qa_manager):
+    series = {"LCS": copper_series()["LCS"], "MIS": {"deviations": [8, -9, 10, -11]}}
+    terms = [{"name": "sampling", "standard": 9}, {"name": "Drying", "standard": 2}]
+    estimate = submitted(analyst, series=series, other=terms)
+    client.force_login(qa_manager)
+    sources = [("Sampling", "outside:"), ("Matrix", "covered:MIS"), ("Digestion", "covered:LCS")]
+    client.post(address("test-method-description"), description(0, sources))
+    assert {source.name: source.how for source in review_row(estimate).description.sources} == {
+        "Matrix": "Meant to be covered by matrix spikes (MIS), which this estimate lacks",
+        "Digestion": "Covered by control samples (LCS)",
+        "sampling": "Added as a term",
+        "Drying": "Added as a term",
+    }

@@ -156,6 +156,13 @@ def _scatters(evaluation: Nested) -> list[Scatter]:
     ]
 
 
+def _unused_series(evaluation: Nested) -> set[str]:
+    """Return the series that are not in use. The bias-inclusive figure can rest on one that is too short."""
+    output, inclusive = evaluation.output, evaluation.output.reported_bias_inclusive
+    unused = {name for name, figures in output.series.items() if not figures.in_use}
+    return unused - {inclusive.series} if inclusive else unused
+
+
 def _left_out(evaluation: Nested) -> TitledBackTest | None:
     name = tested_series(evaluation.output)
     undetected = sum(
@@ -182,6 +189,7 @@ PRESENTATION = Presentation(
     headline=_headline,
     figures=_figures,
     scatters=_scatters,
+    unused_series=_unused_series,
     charts=_charts,
     control_charts=_control_charts,
     context=_context,

@@ -43,8 +43,14 @@ def descriptions_of(technologies: Collection[int]) -> dict[int, Description]:
 def for_estimate(
     description: Description, series_lacking: Collection[str], terms: Collection[str]
 ) -> Description:
-    """Return a description with each source marked `missing` where this estimate does not bear it out."""
-    added = set(map(name_key, terms))
+    """Return a description whose sources are true of one estimate.
+
+    A source is marked `missing` where the estimate does not bear it out. Each of the estimate's terms is
+    listed as added, whatever the description says of it.
+    """
+    added = {name_key(term): term for term in terms}
+    described = {name_key(source.name) for source in description.sources if source.treatment == "added"}
+    own = {key: UncertaintySource(term, "added") for key, term in added.items() if key not in described}
 
     def is_missing(source: UncertaintySource) -> bool:
         if source.treatment == "added":
@@ -52,9 +58,11 @@ def for_estimate(
         return source.treatment == "covered" and source.series in series_lacking
 
     sources = (
-        replace(source, missing=True) if is_missing(source) else source for source in description.sources
+        replace(source, missing=is_missing(source))
+        for source in description.sources
+        if name_key(source.name) not in own
     )
-    return replace(description, sources=tuple(sources))
+    return replace(description, sources=(*sources, *own.values()))
 
 
 @transaction.atomic

@@ -36,6 +36,7 @@ class Findings:
     results: list[int] = field(default_factory=list)
     """The keys of the log's results that it uses."""
     series_lacking: list[str] = field(default_factory=list)
+    """Those that are empty, or that the reported figure does not rest on."""
     terms: list[str] = field(default_factory=list)
     """The names of the terms that were added to its QC data."""
     characters: str = ""
@@ -65,6 +66,7 @@ def work_out(opened: EstimateDetail, earlier: Estimate | None) -> tuple[Findings
         compared = compare_estimates(before, evaluation, (entry_of(earlier), entry))
         flags += _change_flags(compared, earlier)
     layout = get_worksheet(evaluation.method.name).layout(entry)
+    unused = get_presentation(evaluation.method.name).unused_series(evaluation)
     terms = [
         *(getattr(evaluation.input, "other", None) or ()),
         *(getattr(evaluation.input, "sources", None) or ()),
@@ -75,7 +77,9 @@ def work_out(opened: EstimateDetail, earlier: Estimate | None) -> tuple[Findings
         flags=flags,
         results=results_used(entry),
         series_lacking=[
-            key for key in layout.series if key not in entry.series or entry.series[key].is_blank
+            key
+            for key in layout.series
+            if key in unused or key not in entry.series or entry.series[key].is_blank
         ],
         terms=[term.name for term in terms],
         characters="".join(sorted(c for c in set(entry.model_dump_json()) if not c.isascii())),
