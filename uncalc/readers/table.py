@@ -133,7 +133,7 @@ class Table:
 
 
 class TableBuilder:
-    """Gathers a table a batch of rows at a time, trimming its cells and keeping to the limits."""
+    """Gathers a table a batch of rows at a time, tidying its cells' spaces and keeping to the limits."""
 
     def __init__(self, file: str, sheet: str = "") -> None:
         self.file, self.sheet = file, sheet
@@ -165,7 +165,7 @@ class TableBuilder:
         columns = []
         while self.numberings:
             column = Column(list(self.numberings.pop(0)), np.concatenate(self.batches.pop(0)))
-            trimmed = [text.strip(_PADDING) for text in column.texts]
+            trimmed = [text.strip(_PADDING).replace("\xa0", " ") for text in column.texts]
             columns.append(column if trimmed == column.texts else Column(trimmed, column.codes).map(str))
         height = self.height if columns else 0
         lengths = np.concatenate(self.lengths) if separator and columns else None

@@ -58,6 +58,7 @@ WAYS = {
     "tabs in UTF-16": lambda rows: as_text(rows, "\t", "utf-16", "\r\n"),
     "decimal commas in a code page": lambda rows: as_text(with_decimal_commas(rows), ";", "cp1252"),
     "bars": lambda rows: as_text(rows, "|", "utf-8-sig", "\r"),
+    "no-break spaces": lambda rows: as_text([[cell.replace(" ", "\xa0") for cell in row] for row in rows]),
     "titles": lambda rows: as_text([["Riverside Laboratory"], ["Printed:", "2025-04-01"], [], *rows]),
     "empty rows and a note": lambda rows: as_text([[], *spaced(rows), [], ["Checked and released"]]),
     "a margin": lambda rows: xlsx([[]] + [[None, *(cell or None for cell in row)] for row in rows]),
