@@ -12,9 +12,9 @@ from uncalc.reports.presentation import AnyEvaluation, Figure, Scatter, get_pres
 from uncalc.worksheets.entry import Entry
 
 # A change is flagged only if it is both large and beyond chance. These values are our own choice: with them
-# `benchmarks/changes.py` flags at most about 5 % of stable fields, and 9 in 10 of those that have doubled.
+# `benchmarks/changes.py` flags at most 5 % of stable fields, and 9 in 10 of those that have doubled.
 MIN_FACTOR = 1.5
-PRECISION_RISK = 0.03
+PRECISION_RISK = 0.02
 MIN_BIAS_SHIFT = 0.5
 """As a share of the expanded uncertainty."""
 BIAS_RISK = 0.005
