@@ -7,12 +7,14 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
-from tests.reviewing import without_pages
+from tests.reviewing import flags_of, without_pages
 from uncalc.metrology.registry import NAMES
 from uncalc.models.accounts import User
 from uncalc.models.estimates import Estimate
+from uncalc.models.fields import FieldOfTesting
 from uncalc.models.history import HistoryEntry
 from uncalc.models.laboratory import Laboratory
+from uncalc.services.drafts_from_log import drafting
 from uncalc.services.review import workflow
 from uncalc.services.scope.annual_review import AnnualReview, ReviewFilter
 
@@ -57,6 +59,13 @@ def test_the_made_up_laboratory(db, client, capsys, monkeypatch):
     assert signs_in(client, "analyst", renewed["analyst"])
     assert not signs_in(client, "analyst", passwords["analyst"])
     assert Estimate.objects.count() == statuses.total()
+
+    analyst, mercury = (
+        User.objects.get(username="analyst"),
+        FieldOfTesting.objects.get(analyte__name="Mercury"),
+    )
+    draft = Estimate.objects.get(pk=drafting.draft_field(analyst, mercury).estimate)
+    assert flags_of(workflow.submit(analyst, draft.pk, draft.version))["watch_mark"] == "serious"
 
 
 @pytest.mark.parametrize("again", [False, True])
