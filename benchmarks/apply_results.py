@@ -19,6 +19,7 @@ from datetime import date
 import django
 
 from benchmarks import laboratory
+from benchmarks.stocking import approve_all
 
 
 def as_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -37,40 +38,25 @@ def measure(fields: int, method: str) -> None:
 
     from uncalc.models.accounts import User
     from uncalc.models.changes import Watch
-    from uncalc.models.estimates import Estimate
     from uncalc.readers.samples import read_samples
     from uncalc.reports import tabular
-    from uncalc.services.accounts import passwords
     from uncalc.services.drafts_from_log import drafting
     from uncalc.services.imports import importing
     from uncalc.services.maintenance import upgrade
     from uncalc.services.monitoring import watch
     from uncalc.services.qc_results.result_set import Period
-    from uncalc.services.review import workflow
     from uncalc.services.sample_results.tables import AppliedTable, Defaults
 
     upgrade.upgrade()
     connection.cursor().execute("PRAGMA synchronous=OFF")
     analyst = User.objects.create(username="analyst", name="Analyst", role="analyst")
     manager = User.objects.create(username="manager", name="QA Manager", role="qa_manager")
-    manager.set_password(password := "a password for the benchmark")
-    manager.save()
     log = list(laboratory.rows(fields=fields))
     importing_time = seconds(
         lambda: importing.import_files(analyst, [("log.csv", as_csv(laboratory.HEADINGS, log))])
     )
     drafting.draft_everything(analyst, Period(end=date(2025, 6, 30)), method)
-    signature = passwords.sign(manager, password)
-    for estimate in (estimates := list(Estimate.objects.all())):
-        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version))
-        workflow.approve(
-            manager,
-            estimate.pk,
-            seen,
-            "Generated for the benchmark.",
-            signature=signature,
-            render=lambda _: b"PDF",
-        )
+    estimates = approve_all(analyst, manager, lambda: b"PDF")
 
     generator = random.Random(1)
     names = [estimate.field.names for estimate in estimates]

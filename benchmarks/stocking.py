@@ -4,12 +4,35 @@ import json
 import os
 import random
 import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import django
 
 from benchmarks import laboratory
 
+if TYPE_CHECKING:
+    from uncalc.models.accounts import User
+    from uncalc.models.estimates import Estimate
+
 REPORT_BYTES = 70_000
+
+
+def approve_all(analyst: "User", manager: "User", report: Callable[[], bytes]) -> list["Estimate"]:
+    """Submit and approve every draft, with what `report` returns in place of its PDF."""
+    from uncalc.models.estimates import Estimate
+    from uncalc.services.accounts import passwords
+    from uncalc.services.review import workflow
+
+    manager.set_password(password := "a password for the benchmark")
+    manager.save()
+    signature = passwords.sign(manager, password)
+    estimates = list(Estimate.objects.all())
+    for estimate in estimates:
+        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version))
+        reason = "Generated for the benchmark."
+        workflow.approve(manager, estimate.pk, seen, reason, signature=signature, render=lambda _: report())
+    return estimates
 
 
 def stock(scale: float) -> None:
@@ -18,15 +41,12 @@ def stock(scale: float) -> None:
     from django.test import Client
 
     from uncalc.models.accounts import User
-    from uncalc.models.estimates import Estimate
-    from uncalc.services.accounts import passwords
     from uncalc.services.drafts_from_log import drafting
     from uncalc.services.estimates import drafts
     from uncalc.services.estimates.detail import entry_of
     from uncalc.services.imports import importing
     from uncalc.services.maintenance import upgrade
     from uncalc.services.qc_results.result_set import EVERYTHING
-    from uncalc.services.review import workflow
 
     upgrade.upgrade()
     connection.cursor().execute("PRAGMA synchronous=OFF")
@@ -38,20 +58,7 @@ def stock(scale: float) -> None:
 
     # Random bytes of a report's size stand in for each PDF, which would take an hour to lay out.
     generator = random.Random(1)
-    manager.set_password(password := "a password for the benchmark")
-    manager.save()
-    signature = passwords.sign(manager, password)
-    estimates = list(Estimate.objects.all())
-    for estimate in estimates:
-        seen = workflow.review_token(workflow.submit(analyst, estimate.pk, estimate.version))
-        workflow.approve(
-            manager,
-            estimate.pk,
-            seen,
-            "Generated for the benchmark.",
-            signature=signature,
-            render=lambda _: generator.randbytes(REPORT_BYTES),
-        )
+    estimates = approve_all(analyst, manager, lambda: generator.randbytes(REPORT_BYTES))
 
     sample = {"result": "10", "units": "ug/L"}
     draft = drafts.create_draft(
