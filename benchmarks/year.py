@@ -141,6 +141,7 @@ def review(server: Server, copper: int, scratch: Path) -> None:
         time.sleep(1)
     taken = time.perf_counter() - start
     print(f"  The last PDF, on {core_count()} cores: after {taken:.0f} s, or {taken / count:.2f} s each")
+    server.connection.close()  # The server has dropped it by now. The next request opens another.
     for suffix in ("pdf", "xlsx"):
         print(
             f"  The whole statement as {suffix}: {seconds(partial(server.get, f'/statement.{suffix}')):.1f} s"
