@@ -90,3 +90,23 @@ def test_scales_with_no_true_zero():
         assert not has_true_zero(units, analyte)
     for units, analyte in [("mg/L", "Phosphorus"), ("", "Phenol"), ("NTU", ""), ("mg/L", "pH 4 extract")]:
         assert has_true_zero(units, analyte)
+
+
+@pytest.mark.parametrize(
+    ("units", "analyte", "expected"),
+    [
+        ("ppb", "delta-BHC", True),
+        ("", "δ-BHC", True),
+        ("%", "Delta-9-THC", True),
+        ("", "Alkalinity to pH 4.5", True),
+        ("", "TPH", True),
+        ("", "δ¹³C", False),
+        ("", "delta 18O", False),
+        ("‰", "Delta N-15", False),
+        ("", "Paste pH", False),
+        ("", "Hydrogen ion (pH)", False),
+        ("", "Calcite saturation index", False),
+    ],
+)
+def test_a_name_tells_the_scale_only_where_it_is_plain(units, analyte, expected):
+    assert has_true_zero(units, analyte) == expected

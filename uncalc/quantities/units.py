@@ -81,8 +81,11 @@ _NO_TRUE_ZERO = re.compile(r"(?i)^(log|ln\b|lg\b|db\b|mv\b|f$)")
 _INTERVAL_ANALYTES = re.compile(
     r"(?i)^(?:(?:field|lab|laboratory|soil|water|air|sample)[ ,-]+)?"
     r"(?:ph(?![a-z])|temp(?:erature)?\b|orp\b|eh\b|redox|oxidation.reduction|langelier"
-    r"|(?:flash|pour|cloud|melting|boiling|freezing|dew) ?point|δ|delta\b|d\d\d?[chnos]\b)"
+    r"|(?:flash|pour|cloud|melting|boiling|freezing|dew) ?point|(?:δ|delta|d)[ -]?\d\d?[chnos]\b"
+    r"|(?:δ|delta) ?d\b)"
+    r"|(?<![a-z])ph\)?$|saturation index"
 )
+_FROM_ZERO = ("ppm", "ppb", "ppt", "K")
 
 
 def spelling(text: str) -> str:
@@ -136,12 +139,16 @@ def per(text: str) -> Per:
 def has_true_zero(text: str, analyte: str = "") -> bool:
     """Return whether a percentage of a figure means anything.
 
-    It does not for pH, °C, °F, a redox potential or a logarithm.
+    It does not for pH, °C, °F, a redox potential, an isotope's δ or a logarithm.
     """
     unit = _parsed(text)
     if unit.kind in (PH, "°C", "°F") or _NO_TRUE_ZERO.match(unit.spelling):
         return False
-    return bool(per(text)) or unit.spelling == "K" or not _INTERVAL_ANALYTES.match(analyte.strip())
+    if per(text) or unit.spelling in _FROM_ZERO:
+        return True
+    name = unicodedata.normalize("NFKC", analyte.strip())
+    is_delta = unit.spelling == "‰" and name.lower().startswith(("δ", "delta"))
+    return not is_delta and not _INTERVAL_ANALYTES.search(name)
 
 
 def _ratio_as(unit: _Unit, other: _Unit, in_water: bool) -> _Unit:
@@ -162,7 +169,7 @@ def _parsed(text: str) -> _Unit:
     for pattern, unit in _NAMED:
         if re.fullmatch(pattern, plain.lower()):
             return unit
-    plain = re.sub(r"(?i) per |_p_", "/", plain)
+    plain = re.sub(r"(?i) per |_p_|(?<=^[muµn]g)_(?=(?:l|ml|k?g)$)", "/", plain)
     plain = re.sub(r"^(\w+)[ .·*](\w+)\^?-1\b", r"\1/\2", plain)
     plain = re.sub(r"^(\w+)[ .·*](\w+)\^?-([23])\b", r"\1/\2\3", plain).replace("^", "")
     plain = re.sub(r"(?i)lit(?:er|re)\b", "L", re.sub(r"(?i)^(?:u(?!fc)|mc(?=g))", "µ", plain))

@@ -137,6 +137,18 @@ def test_temperatures_at_several_levels_pool_as_differences(analyst):
     assert output.within_lab == approx(statistics.stdev(errors))
 
 
+def test_a_spike_on_a_scale_with_no_true_zero_still_loses_its_parent(analyst):
+    errors = [0.1, -0.2, 0.3, 0, -0.1, 0.2, 0.1, -0.3, 0.2]
+    lines = [
+        f"Eh,Water,Probe,{code},2026-03-{day + 1:02},{100 + (parent or 0) + error:g},100,{parent},mV,R{day}"
+        for day, error in enumerate(errors)
+        for code, parent in (("LCS", ""), ("MS", 50))
+    ]
+    header = content("log/ph").decode().splitlines()[0]
+    output = drafted(analyst, ["\n".join([header, *lines]).encode()], "").evaluation.output
+    assert 2 * statistics.stdev(errors) < output.expanded < 4 * statistics.stdev(errors)
+
+
 @pytest.mark.parametrize("per_litre", [1, 1000])
 def test_what_was_added_carries_into_the_next_year(analyst, qa_manager, per_litre):
     opened = drafted(analyst, ["next-year-1"], "ccil")

@@ -9,6 +9,7 @@ from uncalc.metrology.documents import Notice, note
 from uncalc.metrology.qc_series import counted
 from uncalc.quantities.units import has_true_zero
 from uncalc.readers.log.fields import FieldResults
+from uncalc.readers.log.recoveries import parents_to_subtract
 from uncalc.readers.table import Flags, Floats, Indices
 from uncalc.worksheets.entry import Entry
 from uncalc.worksheets.from_log import levels
@@ -128,7 +129,8 @@ class Selector(ConvertedResults):
         found = self.true_values(at) * self.recoveries(at) / 100
         if self.has_true_zero:
             return found
-        read = np.where(self.failed(at), np.nan, self.results.result[at] * self.factors(at))
+        added = self.results.result[at] - parents_to_subtract(self.results)[at]
+        read = np.where(self.failed(at), np.nan, added * self.factors(at))
         return np.where(np.isnan(read), found, read)
 
     def chose(self, kind: str, sentence: str) -> None:
