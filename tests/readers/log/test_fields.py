@@ -66,3 +66,15 @@ def test_a_surrogate_serves_the_analytes_of_its_method():
     ]
     expected = {"LCS": {"recoveries": [99]}, "MIS": {"recoveries": [91]}}
     assert series_of(Results.from_records(stored)) == {("Benzene", "Soil"): expected}
+
+
+def test_a_solids_control_samples_do_not_serve_water_though_both_are_in_ppm():
+    spikes = [own_row("MS", 11, 10, 1, matrix=name, units="ppm") for name in ("Soil", "Groundwater")]
+    sand = own_row("LCS", 8, 10, matrix="Ottawa sand", units="ppm")
+    water = own_row("LCS", 9, 10, matrix="Reagent water", units="ppm")
+
+    def controls(*rows):
+        return {m: each["LCS"]["recoveries"] for (_, m), each in series_of(own_log(*rows).results).items()}
+
+    assert controls(*spikes, sand, water) == {"Groundwater": [90], "Soil": [80]}
+    assert controls(*spikes, water) == {"Groundwater": [90], "Soil": [90]}

@@ -41,3 +41,8 @@ def test_stored_keys_never_change():
         for size, texts in parts.items()
     )
     assert own_log(own_row("LCS1", 9.5, 10, **TIMED)).keys == [expected]
+
+
+def test_equal_undated_results_under_a_name_that_is_used_again_all_count():
+    log = own_log(*(own_row("LCS", result, 10, sample_id="Mid A") for result in (9.8, 10.1, 9.8, 9.9)))
+    assert (log.counts.used, log.counts.repeated) == (4, 0)

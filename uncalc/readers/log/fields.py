@@ -79,6 +79,8 @@ class ResultIndex:
         self.usable: Flags = has_figures(results) & ~filled(results.left_out)
         self._telling = self.usable | among(results.left_out, reasons.NOT_DETECTED)
         self._per = measured_per(results)
+        states = results.matrix.map(matrices.state_of)
+        self._of_state = {state: among(states, state) & ~filled(self._per) for state in ("mass", "volume")}
         self._clean = results.matrix.each(lambda name: matrices.is_clean(name) or matrices.is_unstated(name))
         analyte = np.where(results.surrogate, _ANY, analyte)
         owner = np.where(of_own_matrix(results), matrix, _ANY)
@@ -108,7 +110,8 @@ class ResultIndex:
         ]
         per = self._usual_per(own.values()) or self._usual_per(labelled)
         serving = {
-            kind: self._serving(kind, at, key, per, clean_matrices) for kind, at in shared.items()
+            kind: self._serving(kind, self._of_like_state(kind, at, names[1]), key, per, clean_matrices)
+            for kind, at in shared.items()
         } | own
         surrogates = self._series.get((_ANY, matrix, technology), {}).get("MIS", _NONE)
         if self.usable[surrogates].any() and self.usable[serving.get("MIS", _NONE)].sum() < MIN_RESULTS:
@@ -133,6 +136,13 @@ class ResultIndex:
             (count, text) for count, text in zip(counts, self._per.texts, strict=True) if count and text
         ]
         return max(stated)[1] if stated else ""
+
+    def _of_like_state(self, kind: str, at: Indices, matrix: str) -> Indices:
+        """Keep a solid's control samples from a liquid's, where units such as ppm do not tell them apart."""
+        if kind not in matrices.PREPARED_KINDS or not (state := matrices.state_of(matrix)):
+            return at
+        unlike = self._of_state["mass" if state == "volume" else "volume"][at]
+        return at[~unlike] if unlike.any() and self._telling[at[~unlike]].any() else at
 
     def _serving(
         self, kind: str, at: Indices, key: tuple[int, int, int], per: str, clean_matrices: Sequence[int]

@@ -30,7 +30,10 @@ def is_unstated(matrix: str) -> bool:
 
 def measured_per(result_units: str, matrix: str) -> str:
     """Return `mass`, `volume` or nothing. Where the result is a recovery, the matrix's name may tell."""
-    if result_units != units.RECOVERY:
-        return units.per(result_units)
+    return state_of(matrix) if result_units == units.RECOVERY else units.per(result_units)
+
+
+def state_of(matrix: str) -> str:
+    """Return `mass` for a matrix that is named as a solid, `volume` for a liquid, or else nothing."""
     solid, liquid = bool(_SOLID.search(matrix)), bool(_LIQUID.search(matrix))
     return "" if solid == liquid else "mass" if solid else "volume"

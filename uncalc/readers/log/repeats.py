@@ -82,6 +82,8 @@ def find_matches(sightings: Sightings) -> Matches:
     # Only those that share a day and a figure, or a day with another file, can match; and few do.
     figure = group_numbers(slot, _digits(results.result))
     shared = varies_in_group(slot, sightings.delivery) | (np.bincount(figure)[figure] > 1)
+    # Whether an undated ID names a sample or a material shows only among all the results that have it.
+    shared |= np.isnat(results.analysed) & any_in_group(slot, shared)
     if not len(at := np.flatnonzero(shared & any_in_group(slot, sightings.delivery != STORED))):
         return Matches(original, [])
     series = group_numbers(test, sightings.delivery + 1)
