@@ -107,6 +107,10 @@ def test_spikes_and_their_duplicates_both_count():
     assert sheet_of(["MS,MSD", "1,2", "3.5,4"]).numbers() == {"MIS": [1, 3.5, 2, 4]}
 
 
+def test_recoveries_beside_their_true_values_are_a_sheet():
+    assert sheet_of(["True value,Found,LCS % Rec", "10,9.5,95"]).numbers() == {"LCS": [95]}
+
+
 def test_a_neighbour_settles_the_decimal_mark():
     assert sheet_of(["LCS;MIS", "1,234;0,5"]).numbers() == {"LCS": [1.234], "MIS": [0.5]}
 
@@ -115,6 +119,8 @@ def test_a_neighbour_settles_the_decimal_mark():
     ("lines", "said"),
     [
         (["LCS,LCS", "1,2"], "is LCS too"),
+        (["LCS True,LCS Result,MS Result", "10,9.5,11"], "holds concentrations"),
+        (["True value,LCS Result", "10,9.5"], "holds concentrations"),
         (["LCS,MIS", "1,5,2,5"], "4 cells"),
         (["ICS LCS MIS", "1 2 3", "1 3"], "write NA"),
         ([*LINES, "", "Zinc in Soil by ICP", *LINES], "second table"),

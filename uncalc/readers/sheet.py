@@ -15,7 +15,13 @@ from uncalc.names import name_key
 from uncalc.readers.dates import DateOrder
 from uncalc.readers.numbers import DecimalMark, decide_decimal_mark, is_missing, is_number, read_numbers
 from uncalc.readers.sheet_dates import RowLabels
-from uncalc.readers.sheet_headings import Heading, field_in_title, label_of, series_heading
+from uncalc.readers.sheet_headings import (
+    Heading,
+    concentration_headings,
+    field_in_title,
+    label_of,
+    series_heading,
+)
 from uncalc.readers.sheet_rows import RowClassifier, SheetRow
 from uncalc.readers.table import Table, column_letters, quoted
 
@@ -89,6 +95,13 @@ def find_sheet(table: Table, date_order: DateOrder | None = None) -> Sheet | Non
     if top is None:
         return None
     header = table.row(top)
+    if beside := concentration_headings(header):
+        raise InputError.at(
+            table.place(top),
+            f"{quoted(beside[0])} stands beside {quoted(beside[1])}, so it holds concentrations, and a sheet "
+            "holds percentages. Give each series as recoveries, or read the file as a QC log and name its "
+            "analyte.",
+        )
     headings = _headings(header)
     above = [table.row(position) for position in filled if position < top]
     below = [position for position in filled if position > top]

@@ -46,6 +46,11 @@ _LABELS = {
     "matrix": {"matrix", "samplematrix"},
     "technology": {"technology", "analyticaltechnology", "method", "technique", "testmethod"},
 }
+_TRUE_VALUE = re.compile(
+    r"\b(?:true|known|expected|target|nominal|certified|(?:spike|amount) added|spike amount)\b"
+    r"(?: value| conc\w*)?"
+)
+_IN_PERCENT = re.compile(r"(?i)%|percent|pct|\b(?:rec|dev|diff|rpd|bias)")
 _TITLE = re.compile(r"(?:.*[:?] +)?(\S.*?) +in +(\S.*?) +by +(\S.*)", re.IGNORECASE)
 
 
@@ -69,6 +74,23 @@ def series_heading(text: str) -> Heading | None:
     if not (rest <= _FILLING or in_units):
         return None
     return Heading(named.pop(), not _SECOND_OF_PAIR.isdisjoint(found))
+
+
+def concentration_headings(headings: Sequence[str]) -> tuple[str, str] | None:
+    """Return a series' heading and that of its true value, such as `LCS Result` and `LCS True`.
+
+    Such a column holds concentrations, where a sheet's hold percentages.
+    """
+    for true in headings:
+        rest, count = _TRUE_VALUE.subn("", " ".join(words(re.sub(r"[(\[].*", "", true))))
+        owner = series_heading(rest)
+        for found in headings if count and (owner or not rest.strip()) else ():
+            series = series_heading(re.sub(r"(?i)\b(?:found|measured|conc\w*)\b|[(\[][^%]*", "", found))
+            if series and series.series != "SFS" and not _IN_PERCENT.search(found):
+                says_result = re.search(r"(?i)result|found|measured|conc", found)
+                if (owner and owner.series == series.series) or (not owner and says_result):
+                    return found, true
+    return None
 
 
 def label_of(text: str) -> str | None:

@@ -151,6 +151,38 @@ SHAPES = {
         SD,,0.02""",
         ["Total phosphorus LCS 0.49 mg/L of 0.5 = 98", "Total phosphorus LCS 0.52 mg/L of 0.5 = 104"],
     ),
+    "a title with the analyte and the type": (
+        """Nitrate LCS control chart
+        True value:,0.5
+        Date,Analyst,Result
+        2025-01-14,AB,0.49""",
+        ["Nitrate LCS 0.49 of 0.5 = 98"],
+    ),
+    "a bench sheet with a row for each batch": (
+        """Total phosphorus in wastewater by FIA
+        Date,MB,CCV True,CCV Result,LCS True,LCS Found,Sample,Duplicate,Sample Result,MS Added,MS Result
+        2025-01-14,0.01,5,5.1,10,9.5,3.0,3.1,2,10,11""",
+        [
+            "Total phosphorus blank 0.01",
+            "Total phosphorus ICS 5.1 of 5 = 102",
+            "Total phosphorus LCS 9.5 of 10 = 95",
+            "Total phosphorus MIS 11 of 10 on 2 = 90",
+        ],
+    ),
+    "a control sample's days across the columns": (
+        """Control sample: QC-A
+        Analyte,Units,True value,2025-01-14,2025-01-21
+        Lead,UG_L,10,9.5,9.7""",
+        ["Lead LCS 9.5 µg/L of 10 = 95", "Lead LCS 9.7 µg/L of 10 = 97"],
+    ),
+    "a duplicate of a content in percent": (
+        """Analyte,Type,Result,Units
+        Protein,N,12.1,%
+        Protein,DUP,12.3,%
+        Protein,N,9.1,%
+        Protein,DUP,9.0,%""",
+        ["Protein lab_duplicate 12.3 % on 12.1", "Protein lab_duplicate 9 % on 9.1"],
+    ),
     "samples named in the headings": (
         """Parameter,Units,Blank,W1,LCS 10 mg/L
         Lead,mg/L,<0.1,3,9.5
@@ -376,6 +408,13 @@ def test_each_result_traces_to_its_own_cell():
     assert ("Concentration average", "49") in log.sources[0].cells_at(4, 2)
 
 
+def test_a_title_and_headings_name_the_field_and_the_days():
+    first = records(log_of(lines_of(SHAPES["a bench sheet with a row for each batch"][0])))[0]
+    assert (first.matrix, first.technology) == ("wastewater", "FIA")
+    found = records(log_of(lines_of(SHAPES["a control sample's days across the columns"][0])))
+    assert [(each.analysed.day, each.material) for each in found] == [(14, "QC-A"), (21, "QC-A")]
+
+
 def test_a_parent_above_is_asked_about_where_another_sample_could_be_meant():
     lines = ["Analyte,Type,Result,Spike added", *["Lead,N,1,", "Lead,N,2,", "Lead,MS,11,10"] * 2]
     log = log_of(lines)
@@ -397,14 +436,6 @@ def test_one_value_for_the_whole_file():
         "Cu LCS 9 mg/L of 10 = 90",
         "Zn LCS 11 mg/L of 10 = 110",
     ]
-
-
-@pytest.mark.parametrize(
-    ("heading", "mark"), [("Rjct", "TRUE"), ("Status", "Rejected"), ("left_out", "spilt")]
-)
-def test_a_row_that_is_marked_as_rejected_is_left_out(heading, mark):
-    log = log_of([f"Sample,{heading},Cu", f"Blank,{mark},1", "Blank 2,,2"])
-    assert [bool(record.left_out) for record in records(log)] == [True, False]
 
 
 def test_each_block_of_a_crosstab_has_its_own_matrix():

@@ -11,6 +11,7 @@ from uncalc.errors import InputError, Problem
 from uncalc.readers.layouts.blocks import Block
 from uncalc.readers.layouts.headed_table import FileColumn, HeadedTable, Origin
 from uncalc.readers.layouts.stacks import ColumnHeading, Stack
+from uncalc.readers.layouts.vocabulary import is_date
 from uncalc.readers.log.headings import RESULT_ROLES, ROLES, loose_roles
 from uncalc.readers.table import Column, Indices, Table, column_letters, quoted
 
@@ -66,6 +67,8 @@ def as_rows(table: Table, block: Block, stack: Stack) -> HeadedTable:
     }
     if stack.name_row is not None:
         name_role = "analyte" if block.across == "analytes" else "sample_name"
+        if block.across == "samples" and "date" not in about and all(is_date(c.name) for c in firsts):
+            name_role = "date"
         about = {name_role: (stack.name_row, [column.name for column in firsts])} | {
             r: v for r, v in about.items() if r != "analyte"
         }

@@ -253,7 +253,9 @@ def _upper_headings(
                 for at in over
                 if not _OTHER_FIGURES & set(roles_of(table.columns[at][header])) or not labels
             ]
-            fits = bool(own) and (touching or bool(labels))
+            # One value after a label such as `Printed:` is about the report, and not about its first sample.
+            is_note = len(own) == 1 and bool(labels) and not any(label_role(cells[at]) for at in labels)
+            fits = bool(own) and (touching or bool(labels)) and not is_note
         elif labels and label_role(cells[labels[0]]) in _ROW_LABELS and not _has_second_label(cells, labels):
             fits = len([at for at in given if at > labels[0]]) > 1 and bool(over)
         else:

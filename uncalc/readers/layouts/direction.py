@@ -11,7 +11,7 @@ from uncalc.readers.layouts.sample_names import read_name
 from uncalc.readers.layouts.vocabulary import heading_parts
 from uncalc.readers.log.headings import RESULT_ROLES, SAMPLE_ROLES, loose_roles, roles_of
 from uncalc.readers.names import squeezed
-from uncalc.readers.sheet_headings import series_heading
+from uncalc.readers.sheet_headings import concentration_headings, series_heading
 from uncalc.readers.table import Indices, Table
 
 
@@ -38,6 +38,9 @@ def guess_across(
     analytes_down = _mostly(map(looks_like_analyte, names))
     free = [at for at in sorted(figures) if not roles[at]]
     analytes_over = [looks_like_analyte(heading_parts(cells[at]).name) for at in free]
+    # A bench sheet has a row for each batch, and columns such as LCS True and LCS Found.
+    if not listed and "qc_type" not in has and concentration_headings([cells[at] for at in sorted(figures)]):
+        return "samples"
     if _is_sheet(
         [cells[at] for at in figures], bool(listed), len(names) > 1 and (analytes_down or bool(listed))
     ):

@@ -91,6 +91,8 @@ class HeadedTable:
     """The headings of columns that were worked out from others, once roles were given."""
     consulted: dict[str, str] = field(default_factory=dict)
     """For a role whose column was worked out, the heading of the file's own column that went into it."""
+    also_read: set[str] = field(default_factory=set)
+    """The headings of any further columns that went into one."""
     file_columns: list[FileColumn] = field(default_factory=list, repr=False)
     """What became of each of the table's own columns."""
     dropped: list[str] = field(default_factory=list)
@@ -128,7 +130,7 @@ class HeadedTable:
     @property
     def unread(self) -> list[str]:
         """The headings of the columns that hold something and were not read."""
-        used = {*self.roles.values(), *self.derived, *self.consulted.values()}
+        used = {*self.roles.values(), *self.derived, *self.consulted.values(), *self.also_read}
         pairs = zip(self.headings, self.columns, strict=True)
         return [
             heading for heading, column in pairs if heading not in used and any(column.texts)
@@ -174,6 +176,11 @@ class HeadedTable:
         origin = self.origin(heading) if heading else origin
         self.roles[role] = self.append(f"{heading or ROLES[role].label}, as read", column, origin)
         self.derived.add(self.roles[role])
+
+    def consult(self, role: str, heading: str) -> None:
+        """Record that one of the file's columns was read for a role."""
+        if self.consulted.setdefault(role, heading) != heading:
+            self.also_read.add(heading)
 
     def origin(self, heading: str) -> Origin:
         if heading in self.origins or not heading:

@@ -95,7 +95,8 @@ def take_parents_above(source: HeadedTable, kind: Column) -> None:
         orphans[orphans] = names.take(orphans).each(
             lambda name: not name or (read_name(name).code and not read_name(name).parent)
         )
-        orphans &= ~source.column("units").each(lambda text: units.spelling(text) in ("%", units.RECOVERY))
+        stated = source.column("units").map(units.spelling)
+        orphans &= ~among(stated, units.RECOVERY) & ~(among(stated, "%") & among(kind, "MIS"))
     above, sole = _samples_above(source, among(kind, "sample"), orphans)
     found = orphans & (above >= 0)
     if not found.any() or (not answer and source.shape.across == "samples"):
@@ -119,7 +120,7 @@ def take_parents_above(source: HeadedTable, kind: Column) -> None:
     ):
         if role in source.roles:
             source.derive(parent_role, source.column(role).take(above), found, origin)
-    for role in ("prefix", "detection_condition"):
+    for role in ("prefix", "second_qualifier", "detection_condition"):
         source.derive(
             "parent_qualifier", source.column(role).take(above), found & filled(source.column(role))[above]
         )

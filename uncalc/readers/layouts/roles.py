@@ -11,6 +11,7 @@ from uncalc.errors import Problem
 from uncalc.names import name_key
 from uncalc.readers.layouts.analytes import looks_like_analyte
 from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.modifiers import assign_units
 from uncalc.readers.layouts.sample_names import figures_of, read_name
 from uncalc.readers.layouts.vocabulary import INITIALS, is_date, is_figure, is_value
 from uncalc.readers.log import codes
@@ -37,7 +38,6 @@ _MATRICES = re.compile(
     r"(?i)[gswd]w|w[gswp]|s[deol]|aq|.*\b(?:\w*water|soil|sediment|sludge|aqueous|solid|air|tissue|effluent|"
     r"biota)s?\b.*"
 )
-_FRACTIONS = {"total", "dissolved", "filtered", "unfiltered", "totalrecoverable"}
 
 
 def assign_roles(source: HeadedTable, chosen: Chosen) -> None:
@@ -65,6 +65,8 @@ def assign_roles(source: HeadedTable, chosen: Chosen) -> None:
     }:
         for heading in [h for h in _free(source) if squeezed(h).startswith("actualconc")][:1]:
             source.roles["reference"] = heading
+    if source.header is not None:
+        assign_units(source, chosen)
     _by_cells(source, chosen)
 
 
@@ -164,6 +166,7 @@ def _pairs_and_spikes(source: HeadedTable, chosen: Chosen) -> None:
     if (
         first
         and second
+        and source.shape.across != "samples"
         and chosen.keys().isdisjoint({"result", "parent"})
         and not _holds_words(source.under(second))
     ):
@@ -204,20 +207,9 @@ def _by_cells(source: HeadedTable, chosen: Chosen) -> None:
 
     # What changes a figure's meaning is read whatever its heading.
     anonymous = [heading for heading in _free(source) if not roles_of(heading)]
-    if (result := source.roles.get("result")) and source.header is not None:
-        at = source.headings.index(result)
-        beside = [heading for heading in source.headings[max(0, at - 1) : at + 2] if heading in anonymous]
-        find("prefix", {"<", ">", "=", "<=", ">="}.__contains__, 1, beside)
-        find(
-            "qualifier",
-            re.compile(r"[<>]|U[JBH]?|ND|J").fullmatch,
-            1,
-            [h for h in beside if h.startswith("[column")],
-        )
     find("matrix", _MATRICES.fullmatch, 0.8, [h for h in _free(source) if "qc_type" in roles_of(h)])
-    if source.plain:
-        return
-    find("fraction", lambda text: squeezed(text) in _FRACTIONS, 1, anonymous)
+    fractions = [heading for heading in anonymous if _holds_fractions(source.under(heading), source.plain)]
+    find("fraction", bool, 1, fractions)
     find(
         "units",
         is_result_unit,
@@ -228,6 +220,8 @@ def _by_cells(source: HeadedTable, chosen: Chosen) -> None:
             if h in anonymous and not re.search(r"(?i)limit|dl|rl|spike|weight|vol", h)
         ],
     )
+    if source.plain:
+        return
     if (
         "time" in source.roles
         and "date" not in source.roles
@@ -252,6 +246,16 @@ def _by_cells(source: HeadedTable, chosen: Chosen) -> None:
         ]
         if len(units) == 1:
             source.roles["result"] = units[0]
+
+
+def _holds_fractions(column: Column, must_differ: bool) -> bool:
+    """Return whether a column says total or dissolved, in words or with both a T and a D."""
+    given = {squeezed(text) for text in column.texts[:30] if not is_missing(text)}
+    if given - {"n"} == {"t", "d"}:
+        return True
+    worded = {word for word in given if len(word) > 3 and word not in ("true", "none", "null")}
+    telling = worded & codes.DISSOLVED if must_differ else worded
+    return bool(telling) and given <= codes.TOTAL | codes.DISSOLVED
 
 
 def _find_unknown_analytes(source: HeadedTable) -> None:

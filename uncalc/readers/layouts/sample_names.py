@@ -260,7 +260,7 @@ def take_true_values(source: HeadedTable, kind: Column, trusted: bool) -> None:
     if doubted := +doubted:
         source.steps.append(
             f"The figure in {', '.join(map(quoted, list(doubted)[:3]))} was not taken as the true value of "
-            "analytes whose results are far from it."
+            "analytes whose results are far from it, or in other units."
         )
 
 

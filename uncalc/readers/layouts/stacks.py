@@ -13,8 +13,10 @@ from uncalc.readers.layouts.analytes import ELEMENTS, element_symbol, looks_like
 from uncalc.readers.layouts.blocks import Block
 from uncalc.readers.layouts.headed_table import distinct_headings
 from uncalc.readers.layouts.layout import Layout
+from uncalc.readers.layouts.modifiers import is_mark_heading
 from uncalc.readers.layouts.sample_names import read_name
 from uncalc.readers.layouts.vocabulary import HeadingParts, heading_parts, is_bookkeeping, label_role
+from uncalc.readers.log.codes import kind_of
 from uncalc.readers.log.headings import RESULT_ROLES, SAMPLE_ROLES, loose_roles, roles_of
 from uncalc.readers.table import Table, column_letters, column_position
 
@@ -185,6 +187,7 @@ def _group(table: Table, block: Block, layout: Layout, stack: Stack, tops: list[
         if (again := seen[*key, column.measure]) > 1 and block.across == "analytes":
             column.name = f"{leader.name} [column {column_letters(column.position)}]"
         column.group = numbers.setdefault((*key, str(again)), len(numbers))
+    _unify_measures(stack)
     if block.across == "analytes":
         _pair_marked(stack)
         _name_elements(stack)
@@ -228,6 +231,7 @@ def _leaders(
             return True
         return bool(column.measure) or not any(table.columns[column.position].take(block.rows[:200]).texts)
 
+    columns = [column for column in columns if not is_mark_heading(column.name)]
     if block.across == "samples":
         named = [
             c
@@ -241,7 +245,8 @@ def _leaders(
                 if not (roles_of(c.heading).keys() - RESULT_ROLES - {"parent"} and measures[c.measure] < 2)
             ]
             codes = [c for c in named if c.measure and read_name(c.name).code]
-            named = codes if codes and len(block.stack) == 1 else named
+            if codes and len(block.stack) == 1:
+                named = [c for c in named if c in codes or kind_of(read_name(c.name).code) == "blank"]
         return named
     named = [
         column for column in columns if column.name and could_be(column) and not is_bookkeeping(column.name)
@@ -288,6 +293,16 @@ def _group_by_repeats(columns: list[ColumnHeading]) -> None:
     for column in columns:
         column.group = seen[column.measure]
         seen[column.measure] += 1
+
+
+def _unify_measures(stack: Stack) -> None:
+    """Give one heading to measures that mean the same, as in `LCS Found` and `MS Result`."""
+    groups = stack.groups
+    for role in ("result", "reference", "spike", "recovery"):
+        each = [[column for column in group if role in roles_of(column.measure)] for group in groups]
+        if all(len(columns) <= 1 for columns in each) and (found := [c for columns in each for c in columns]):
+            for column in found:
+                column.measure = found[0].measure
 
 
 def _pair_marked(stack: Stack) -> None:

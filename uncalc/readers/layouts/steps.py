@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from uncalc.errors import Problem
-from uncalc.readers.layouts import neighbours, roles, sample_names
+from uncalc.readers.layouts import modifiers, neighbours, roles, sample_names
 from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.layouts.titles import Title, take_titles
 from uncalc.readers.layouts.vocabulary import SUMMARY
@@ -18,23 +16,6 @@ from uncalc.readers.log.mapping import ImportQuestion, Mapping
 from uncalc.readers.names import squeezed
 from uncalc.readers.table import quoted
 
-_UNITS_OF = {
-    "result": "units",
-    "reference": "reference_units",
-    "spike": "spike_units",
-    "parent": "parent_units",
-    "quantitation_limit": "quantitation_units",
-}
-_ANY_BUT_NO = re.compile(r"(?!(?:n|no|f|false|0)$).+")
-_MARKS = [
-    (re.compile(r"(?:is)?nondetect|censored|belowdetection"), _ANY_BUT_NO, "detected"),
-    (re.compile(r"leftout|excluded?|omit(?:ted)?|rjct|reject(?:ed)?"), _ANY_BUT_NO, "reportable"),
-    (
-        re.compile(r"(?:result)?status(?:id(?:entifier)?)?"),
-        re.compile(r"rejected|cancell?ed|void|invalid"),
-        "reportable",
-    ),
-]
 _OVERLOADS = {"S", "SAT", "Sat", "Saturated", "OR", "OVER", "Over", "OVFL", "####", "Overflow"}
 
 
@@ -43,7 +24,7 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
     layout = source.shape
     if source.part in ("samples", "batches") or source.skipped:
         return
-    for figure, role in _UNITS_OF.items():
+    for figure, role in modifiers.UNITS_OF.items():
         if (given := source.heading_units.get(source.roles.get(figure, ""))) and any(given.texts):
             source.derive(role, given, None if role in source.roles else given.each(bool))
     if not source.plain and (units := heading_units(source.roles.get("result", ""))):
@@ -54,7 +35,10 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
     if source.header is None and layout.across == "nothing" and not source.part and "result" not in chosen:
         roles.choose_unheaded_result(source)
     _read_yes_or_no(source)
-    _read_marks(source)
+    declined = {role for role, heading in chosen.items() if not heading}
+    modifiers.read_qualifiers(source, declined)
+    modifiers.read_marks(source, declined)
+    modifiers.read_missing_codes(source)
     _read_overloads(source)
     if "qc_type" not in source.roles:
         return
@@ -168,18 +152,6 @@ def _read_yes_or_no(source: HeadedTable) -> None:
             "fraction", cells.map(lambda text: words.get(text, text)), cells.each(words.__contains__)
         )
         source.steps.append(f"{quoted(heading)} was read as yes or no.")
-
-
-def _read_marks(source: HeadedTable) -> None:
-    """Read the columns that mark a result as a non-detect, or as not to be used."""
-    for heading in (heading for heading in source.unread if heading in source.headings):
-        for headings, marks, role in _MARKS:
-            if headings.fullmatch(squeezed(heading)):
-                marked = source.under(heading).map(squeezed).each(marks.fullmatch)
-                source.derive(role, "no", marked, source.origin(heading))
-                source.consulted.setdefault(role, heading)
-                if marked.any() and role == "reportable":
-                    source.steps.append(f"Rows marked under {quoted(heading)} were taken as not reportable.")
 
 
 def _read_overloads(source: HeadedTable) -> None:

@@ -13,7 +13,8 @@ from uncalc.readers.layouts.blocks import Block
 from uncalc.readers.layouts.headed_table import HeadedTable, Origin
 from uncalc.readers.layouts.vocabulary import heading_parts, is_date, is_value, label_role
 from uncalc.readers.log import codes
-from uncalc.readers.log.headings import ROLES
+from uncalc.readers.log.headings import ROLES, is_result_unit, roles_of
+from uncalc.readers.sheet_headings import concentration_headings
 from uncalc.readers.table import Column, Table, quoted
 
 _LABELLED = {
@@ -36,6 +37,10 @@ _METHOD = re.compile(r"[A-Z]{1,5}[- ]?\d{2,}[\w.-]*(?:[: ]|$)")
 _FILLER = re.compile(
     r"(?i)\b(?:results?|data|summary|report|recover(?:y|ies)|table|qc|quality control|for|of)\b|\(.*?\)|[:\d]"
 )
+_ABOUT_THE_SHEET = re.compile(r"(?i)\b(?:qc|data|results?|summary|(?:control )?charts?|bench ?sheet)\b")
+_STANDARDS = re.compile(r"\b(?:LCS|LFB|CCV|ICV|QCS|CRM|SRM)\b")
+_FIELD = re.compile(r"(?P<analyte>.+?)(?: in (?P<matrix>.+?))?(?: by (?P<technology>.+))?")
+_VERDICT = re.compile(r"(?i)(?:pass|fail|ok|yes|no|none|accept)\w*$|[\d<>±]")
 _NOT_SHEET_TYPES = {"MS", "SD", "Blank", "Duplicate", "Repeat"}
 _MAX_TITLES = 20_000
 
@@ -64,6 +69,11 @@ def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
     names = names if len(set(names.values())) == len(blocks) > 1 else {}
     passing: set[str] = set()
     for block in blocks:
+        # Over a list of analytes, a title names their method. A bench sheet's names its one analyte.
+        header = [] if block.header is None else table.row(block.header)
+        lists_analytes = block.across == "samples" and (
+            not concentration_headings(header) or any("analyte" in roles_of(cell) for cell in header)
+        )
         within = block.rows[filled[block.rows] <= 2][:_MAX_TITLES].tolist() if len(table.columns) > 2 else []
         for row in sorted(block.titles + within + block.stack * (block.across == "samples")):
             cells = table.row(row)
@@ -78,9 +88,7 @@ def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
                 found += labelled
                 passing -= {title.role for title in labelled}
             elif filled[row] == 1 and not is_value(text := next(filter(None, cells))):
-                said = dict(_unlabelled(text, block.across == "samples")) or (
-                    {"analyte": text} if row in names else {}
-                )
+                said = dict(_unlabelled(text, lists_analytes)) or ({"analyte": text} if row in names else {})
                 said = said or dict.fromkeys(passing if place != "top" else (), "")
                 found += [Title(row, cells.index(text), role, value, place) for role, value in said.items()]
                 passing |= set(said)
@@ -89,6 +97,11 @@ def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
 
 def _may_be_a_name(title: str) -> bool:
     return not (is_date(title) or re.search(r"(?i)\b(?:page|batch|run|set|day|week|sample|table)\b|:", title))
+
+
+def _is_name(text: str) -> bool:
+    """Return whether what follows a label such as `Control sample:` names it, and is no figure or verdict."""
+    return bool(re.search(r"[^\W\d]", text)) and not is_value(text) and not _VERDICT.match(text)
 
 
 def _labelled(row: int, cells: list[str]) -> Iterator[Title]:
@@ -106,6 +119,8 @@ def _labelled(row: int, cells: list[str]) -> Iterator[Title]:
         ):
             (at, value), index = given[index], index + 1
         value = " ".join(value.split())
+        if not role and colon and codes.kind_of(label) in ("LCS", "reference_material") and _is_name(value):
+            yield from (Title(row, at, "qc_type", label), Title(row, at, "material", value))
         if role == "date" and not (is_date(value) and re.search(r"(?i)analy|run|test", label)):
             continue
         if (
@@ -135,11 +150,26 @@ def _unlabelled(text: str, may_be_method: bool) -> Iterator[tuple[str, str]]:
     elif may_be_method:
         if _METHOD.match(text):
             yield "technology", " ".join(text.split())
-    elif len(plain.split()) <= 3 and looks_like_analyte(plain) and ":" not in text:
-        parts = heading_parts(re.sub(r"(?i)\b(?:qc|data|results?|summary)\b", "", text).strip(" -_"))
-        yield "analyte", parts.name
-        if parts.units:
-            yield "units", parts.units
+    elif ":" not in text:
+        yield from _field_in(text[:200])
+
+
+def _field_in(title: str) -> Iterator[tuple[str, str]]:
+    """Yield what a title such as `Nitrate LCS control chart` or `Lead (mg/kg) in soil by ICP` says."""
+    standards = _STANDARDS.findall(title)
+    bare = _ABOUT_THE_SHEET.sub("", _STANDARDS.sub("", title))
+    if not (match := _FIELD.fullmatch(" ".join(bare.split()).strip(" -_,"))):
+        return
+    name = _FILLER.sub(" ", match["analyte"]).strip(" -")
+    if len(name.split()) > 3 or not looks_like_analyte(name):
+        return
+    parts = heading_parts(match["analyte"])
+    said = match.groupdict("") | {"analyte": parts.name, "units": parts.units}
+    if is_result_unit(said["matrix"]):
+        said["units"], said["matrix"] = said["matrix"], ""
+    if len(standards) == 1 and not re.search(r"(?i)\b(?:and|with|samples?)\b|[&+]", name):
+        said["qc_type"] = standards[0]
+    yield from ((role, text) for role, text in said.items() if text)
 
 
 def take_titles(source: HeadedTable, titles: list[Title], fill: bool = False) -> None:

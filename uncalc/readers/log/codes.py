@@ -49,7 +49,7 @@ _CODES: dict[Kind, str] = {
     "lab control sample dup, lab control sample duplicate, laboratory control sample duplicate, "
     "lab control spike, laboratory control spike, lab fortified blank, laboratory fortified blank, LCS_D, "
     "lab spike, lab spike duplicate, lab control standard, lab control sample/blank spike, fortified blank, "
-    "lab control sample/blank spike duplicate, method blank spike",
+    "lab control sample/blank spike duplicate, method blank spike, control sample",
     "MIS": "MIS, MS, MSD, SD, DMS, LFM, LFMD, LFSM, LFSMD, MS dup, matrix spike, matrix spike dup, "
     "matrix spike duplicate, sample spike, lab fortified matrix, laboratory fortified matrix, "
     "laboratory fortified sample matrix, matrix interference sample, "
@@ -61,11 +61,11 @@ _CODES: dict[Kind, str] = {
     "lab replicate, laboratory replicate, sample duplicate, matrix duplicate, LAB_D, RPT, repeat",
     "blank": "MB, LB, LRB, MBLK, BLK, PB, blank, method blank, lab blank, laboratory blank, reagent blank, "
     "prep blank, preparation blank, laboratory reagent blank, procedural blank, "
-    "digestion blank, lab method blank",
+    "digestion blank, lab method blank, Blindwert",
     "low_spike": "LLQC, MDL, MDLV, MRL, LLCS, LLCCV, LLICV, LLCV, LOQ, LOQV, CRDL, CRI, low spike, "
     "low-level spike, low-level check, MRL check, MDL spike, LLOQ",
     "reference_material": "CRM, SRM, RM, reference material, certified reference material, "
-    "standard reference material, reference sample",
+    "standard reference material, reference sample, Referenzmaterial",
     "proficiency": "PT, PE, proficiency, proficiency sample, proficiency test, performance evaluation",
     "sample": "N, PS, OS, SMPL, SMP, SAMP, SA, FS, REG, TRG, UNK, sample, normal, regular, routine, unknown, "
     "field sample, client sample, original, normal environmental sample, grab, composite, NCP, UKN, "
@@ -98,6 +98,7 @@ CLEAN_MATRICES = {
     "di water",
     "lab water",
     "blank water",
+    "blankwater",
     "blank",
 }
 
@@ -112,6 +113,7 @@ TOTAL = {
     "total",
     "tr",
     "totalrecoverable",
+    "totalna",
     "unfiltered",
     "none",
     "null",

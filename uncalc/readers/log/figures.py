@@ -139,6 +139,8 @@ class Figures:
         """Return the units in a figure's own cell, or else in its column of units, or else in its heading."""
         if units_role == "spike_units" and units_role not in self.source.roles:
             units_role = "reference_units"
+        elif units_role == "reference_units" and self.source.roles.keys().isdisjoint({units_role, "spike"}):
+            units_role = "spike_units"
         column, heading = kinds.names(self.source, units_role), self._heading_units(role)
         if units_role == "units":
             return of_cells.map(lambda cell: cell or heading)

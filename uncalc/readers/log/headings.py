@@ -56,13 +56,14 @@ ROLES = {
         "date time analyzed, date of analysis, analyzed, analysed, analyzed on, analysed on, run date time, "
         "run date, date run, anal date, ana date, anl date, test date, date tested, date, date time, "
         "analysis start date, timestamp, datum, fecha, date started, activity start date, acq date time, "
+        "measurement date, date measured, detection date, "
         "acquisition time, acquired, acquired time, inject time, injection date, injection time, start time",
         r"(?=.*\b(?:analy\w+|run|acq\w+)\b).*\bdate",
     ),
     "time": ColumnRole(
         "Time of analysis",
         "analysis time, time analyzed, time analysed, analyzed time, time of analysis, run time, anal time, "
-        "ana time, anl time, time, zeit, uhrzeit",
+        "ana time, anl time, time, measurement time, detection time, zeit, uhrzeit",
     ),
     "result": ColumnRole(
         "Result",
@@ -216,12 +217,12 @@ ROLES = {
     "recovery_low": ColumnRole(
         "Lowest acceptable recovery",
         "recovery low, qc spike lcl, rec limit low, lower recovery limit, recovery lower limit, "
-        "lower control limit, lcl, lower acceptance limit, low limit, rec low, min recovery",
+        "lower control limit, lcl, lower acceptance limit, low limit, rec low, min recovery, lower cl",
     ),
     "recovery_high": ColumnRole(
         "Highest acceptable recovery",
         "recovery high, qc spike ucl, rec limit high, upper recovery limit, recovery upper limit, "
-        "upper control limit, ucl, upper acceptance limit, high limit, rec high, max recovery",
+        "upper control limit, ucl, upper acceptance limit, high limit, rec high, max recovery, upper cl",
     ),
     "acceptance_limits": ColumnRole(
         "Acceptable recoveries, as 80-120",
@@ -236,7 +237,8 @@ ROLES = {
     "batch": ColumnRole(
         "Batch",
         "batch, batch id, qc batch, qc batch id, batch number, batch no, analysis batch, analytical batch, "
-        "anl batch, test batch id, prep batch, prp batch, preparation batch, qc lot, run id, worklist",
+        "anl batch, test batch id, prep batch, prp batch, preparation batch, qc lot, run id, worklist, "
+        "lab batch",
     ),
     "instrument": ColumnRole(
         "Instrument", "instrument, instrument id, instrument name, inst id, analyzer, analyser, gerat"

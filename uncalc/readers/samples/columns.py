@@ -10,7 +10,6 @@ import numpy as np
 from uncalc.errors import InputError
 from uncalc.quantities import units
 from uncalc.quantities.cells import split_cell
-from uncalc.quantities.qualifiers import read_qualifier
 from uncalc.readers.log.headed_tables import HeadedTable
 from uncalc.readers.log.headings import ROLES, heading_units, roles_of
 from uncalc.readers.names import squeezed
@@ -70,7 +69,8 @@ class SampleColumns:
 
     def unread(self, source: HeadedTable) -> list[str]:
         """Return the headings of the columns that hold something and are not read."""
-        read = {*(heading for _, heading in self.used), *source.consulted, *source.derived}
+        read = {heading for _, heading in self.used}
+        read |= {*source.consulted.values(), *source.also_read, *source.derived}
         return [
             h
             for h, column in zip(source.headings, source.columns, strict=True)
@@ -92,7 +92,6 @@ def find_columns(source: HeadedTable) -> SampleColumns:
     _check_row_of_units(source, found, columns)
     _take_units_from_notes(source, found)
     _find_units(source, found, columns)
-    found.qualifiers += [h for h in found.unread(source) if _holds_qualifiers(source, h, columns[h])]
     return found
 
 
@@ -225,16 +224,3 @@ def _holds_units(column: Column) -> bool:
 
 def _holds_numbers(column: Column) -> bool:
     return any(split_cell(text.lstrip("<>=≤≥ ")) for text in _cells(column))
-
-
-def _holds_qualifiers(source: HeadedTable, heading: str, column: Column) -> bool:
-    """Return whether a column with no role qualifies the result, by its heading or else by what it holds."""
-    if "qualifier" in heading.lower() and heading != source.roles.get("parent_qualifier"):
-        return True
-    said = [read_qualifier(text) for text in _cells(column)]
-    if any(each.unknown for each in said) or not any(
-        q.non_detect or q.above_range or q.rejected for q in said
-    ):
-        return False
-    distance = abs(source.headings.index(heading) - source.headings.index(source.roles["result"]))
-    return distance <= 2 or any(text in ("<", ">") for text in _cells(column))

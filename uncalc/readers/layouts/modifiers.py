@@ -1,0 +1,214 @@
+"""Columns that change what a figure means, under headings that are not known: units, qualifiers and marks.
+
+Such a column belongs to the figure that its heading names, or else to the one that it stands beside.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from uncalc.quantities import units
+from uncalc.quantities.qualifiers import read_phrase, read_qualifier
+from uncalc.readers.layouts.headed_table import HeadedTable
+from uncalc.readers.layouts.vocabulary import INITIALS, is_figure
+from uncalc.readers.log.arrays import combined, filled
+from uncalc.readers.log.headings import NUMERIC, is_result_unit, roles_of
+from uncalc.readers.names import squeezed, words
+from uncalc.readers.numbers import is_missing
+from uncalc.readers.table import Column, quoted
+
+UNITS_OF = {
+    "result": "units",
+    "reference": "reference_units",
+    "spike": "spike_units",
+    "parent": "parent_units",
+    "quantitation_limit": "quantitation_units",
+}
+_QUALIFIER_OF = {"result": "qualifier", "parent": "parent_qualifier"}
+# The first that fits decides.
+_FIGURE_WORDS = {
+    "parent": r"parent|orig\w*|source|unspiked|native",
+    "other": r"rec\w*|rpd|qc|[mi]?dl|lod|detection|weight|wt|mass|vol\w*|size|aliquot|depth|time|temp\w*"
+    r"|uncertainty|error|spec\w*|surr\w*|istd",
+    "spike": r"spiked?|spk|added",
+    "reference": r"true|ref\w*|expected|target|nominal|certified|assigned|known",
+    "quantitation_limit": r"limit|rl|mrl|pql|eql|loq|lor",
+    "result": r"results?|res|rslt|found|measured",
+}
+_QUALIFIERS = re.compile(
+    r"(?:lab|laboratory|data|result|res|rslt|final|valid\w+|val)*"
+    r"(?:quals?|qualifiers?|flags?)(?:codes?|cd|te?xt|\d)?"
+)
+_NOTES = re.compile(r"(?i)comment|remark|note|flag|censor|symbol|modifier")
+_SIGNS = {"<", ">", "<=", ">=", "≤", "≥"}
+_NON_DETECT_FLAG = re.compile(r"U[JBHN*]?")
+_MISSING_CODE = re.compile(r"-9{3,}(?:[.,](?:0+|9+))?")
+
+_NO = r"n|no|f|false|0"
+_ANY_BUT_NO = re.compile(rf"(?!(?:{_NO}|nc|none|notcensored)$).+")
+_MARKS = [
+    (
+        re.compile(
+            r"(?:is)?(?:nondetect|nd|censored|below(?:detection(?:limit)?|m?dl|m?rl|lo[dqr]))(?:flag)?"
+        ),
+        _ANY_BUT_NO,
+        "detected",
+    ),
+    (
+        re.compile(
+            r"(?:is)?(?:leftout|excluded?|omit(?:ted)?|rjct|reject(?:ed)?|void(?:ed)?|deleted|invalid"
+            r"|cancell?ed|donot(?:use|report))(?:flag)?"
+        ),
+        _ANY_BUT_NO,
+        "reportable",
+    ),
+    (
+        re.compile(r"(?:is)?(?:valid|used?|use?able|included?|report)(?:result|flag)?"),
+        re.compile(_NO),
+        "reportable",
+    ),
+    (
+        re.compile(r"(?:result)?status(?:id(?:entifier)?)?"),
+        re.compile(r"rejected|cancell?ed|void|invalid"),
+        "reportable",
+    ),
+]
+
+
+def assign_units(source: HeadedTable, chosen: Collection[str]) -> None:
+    """Give each figure that has no column of units the one that belongs to it."""
+    taken = set(source.roles.values())
+    spare = [h for h in source.headings if h not in taken and _holds_result_units(source.under(h))]
+    owners = {heading: _figure_of(source, heading) for heading in spare}
+    # Of two columns headed Unit, the first may be the true value's.
+    in_doubt = "units" in source.roles and "units" not in chosen and "result" in owners.values()
+    if in_doubt and (owner := _figure_of(source, source.roles["units"])) in UNITS_OF.keys() - {"result"}:
+        owners[source.roles.pop("units")] = owner
+    for heading, figure in owners.items():
+        if (role := UNITS_OF.get(figure)) and role not in chosen and figure in source.roles:
+            source.roles.setdefault(role, heading)
+
+
+def read_qualifiers(source: HeadedTable, declined: Collection[str]) -> None:
+    """Add each column that qualifies the result or the parent to that figure's qualifiers."""
+    for heading in _unread(source):
+        if not (found := _qualifiers_under(source, heading)):
+            continue
+        cells, figure = found
+        if not (role := _QUALIFIER_OF.get(figure)) or role in declined:
+            continue
+        joined = combined(_with_qualifier, [source.column(role), cells])
+        source.derive(role, joined, filled(cells), source.origin(heading))
+        source.consult(role, heading)
+        source.steps.append(f"{quoted(heading)} was read as qualifying the {figure}.")
+
+
+def _qualifiers_under(source: HeadedTable, heading: str) -> tuple[Column, str] | None:
+    """Return the qualifiers that a column holds, if any, and the role of the figure that they are about."""
+    column = source.under(heading)
+    texts = [text for text in column.texts[:200] if not is_missing(text)]
+    if not texts or INITIALS.search(heading) or any(map(_is_number, texts)):
+        return None
+    signs, is_note = not _SIGNS.isdisjoint(texts), bool(_NOTES.search(heading))
+    figure = _figure_of(source, heading, before=signs) or "result"
+    if "qualifier" in heading.lower() or _QUALIFIERS.fullmatch(squeezed(heading)):
+        return column.map(lambda text: "" if is_missing(text) else text), figure
+    # In a comment, ND also stands for "not determined".
+    marks = column.map(lambda text: text if _forbids_use(text) and not (is_note and text == "ND") else "")
+    if not any(marks.texts) or (filled(marks).all() and not signs and len(marks) > 1):
+        return None
+    if is_note:
+        return marks, figure if signs else _named_figure(heading) or "result"
+    if any(read_qualifier(text).unknown for text in texts):
+        return None
+    return (column, figure) if signs or _is_near_result(source, heading) else None
+
+
+def _with_qualifier(given: str, further: str) -> str:
+    """Return a figure's qualifiers with one more, unless that says nothing new."""
+    both = ", ".join(filter(None, (given, further)))
+    return given if given and read_qualifier(both) == read_qualifier(given) else both
+
+
+def read_marks(source: HeadedTable, declined: Collection[str]) -> None:
+    """Read the columns that mark a result as a non-detect, or as not to be used."""
+    for heading in _unread(source):
+        for headings, marks, role in _MARKS:
+            if headings.fullmatch(squeezed(heading)) and role not in declined:
+                if any(_is_number(text) for text in source.under(heading).texts[:200]) and role == "detected":
+                    continue  # Nd is neodymium.
+                marked = source.under(heading).map(squeezed).each(marks.fullmatch)
+                source.derive(role, "no", marked, source.origin(heading))
+                source.consult(role, heading)
+                if marked.any():
+                    meaning = "not reportable" if role == "reportable" else "not detected"
+                    source.steps.append(f"Rows marked under {quoted(heading)} were taken as {meaning}.")
+
+
+def read_missing_codes(source: HeadedTable) -> None:
+    """Empty the cells that hold a database's code for no value, such as -999."""
+    found = set()
+    for role in NUMERIC:
+        column = source.column(role)
+        if given := {text for text in column.texts if text[:4] == "-999" and _MISSING_CODE.fullmatch(text)}:
+            source.derive(role, "", column.each(given.__contains__))
+            found |= given
+    if found:
+        source.steps.append(f"{quoted(min(found))} was read as no value.")
+
+
+def is_mark_heading(heading: str) -> bool:
+    """Return whether a heading, such as Deleted, is over marks that say which rows to use."""
+    return any(role == "reportable" and known.fullmatch(squeezed(heading)) for known, _, role in _MARKS)
+
+
+def _unread(source: HeadedTable) -> list[str]:
+    return [heading for heading in source.unread if heading in source.headings]
+
+
+def _is_number(text: str) -> bool:
+    """Return whether a cell is a figure, and not a 0 or a 1 that says no or yes."""
+    return text not in ("0", "1", "-1") and is_figure(text)
+
+
+def _holds_result_units(column: Column) -> bool:
+    texts = [text for text in column.texts[:200] if not is_missing(text)]
+    return 2 * sum(map(units.is_unit, texts)) > len(texts) and any(map(is_result_unit, texts))
+
+
+def _forbids_use(text: str) -> bool:
+    """Return whether a cell plainly says that its figure is no measurement, as `<`, `U` and `Rejected` do."""
+    if text in _SIGNS or text == "R" or _NON_DETECT_FLAG.fullmatch(text):
+        return True
+    said = read_phrase(text) if len(text) < 60 else None
+    return said is not None and (said.non_detect or said.above_range or said.rejected)
+
+
+def _named_figure(heading: str) -> str:
+    found = words(re.sub(r"(?<=[a-z])(?=[A-Z])| ?\[column [A-Z]+\]$", " ", heading))
+    named = (role for role, own in _FIGURE_WORDS.items() if any(re.fullmatch(own, word) for word in found))
+    return next(named, "")
+
+
+def _figure_of(source: HeadedTable, heading: str, before: bool = False) -> str:
+    """Return the role of the figure that a column is about, `other`, or nothing if it cannot be told.
+
+    A sign stands `before` its figure, and anything else after it.
+    """
+    if named := _named_figure(heading):
+        return named
+    at, role_of = source.headings.index(heading), {h: role for role, h in source.column_roles.items()}
+    for beside in (at + 1, at - 1) if before else (at - 1,):
+        if 0 <= beside < len(source.headings):
+            role = role_of.get(source.headings[beside], "")
+            if role in NUMERIC:
+                return role if role in UNITS_OF else "other"
+            if not role and not roles_of(source.headings[beside]) and _named_figure(source.headings[beside]):
+                return "other"
+    return ""
+
+
+def _is_near_result(source: HeadedTable, heading: str) -> bool:
+    result = source.column_roles.get("result")
+    return result is not None and abs(source.headings.index(heading) - source.headings.index(result)) <= 2
