@@ -40,6 +40,7 @@ def test_a_non_detect_is_never_a_number(heading, marked, unmarked):
         ("Qualifier ion ratio", "<0.5", "0.8"),
         ("Recovery Qualifier", "S", ""),
         ("Filter", "U", "U"),
+        ("RPD Flag", "R", ""),
         ("Comments", "ND", ""),
     ],
 )
@@ -59,6 +60,13 @@ def test_what_only_looks_like_a_qualifier_is_listed_as_not_read(heading, first, 
 def test_a_flag_beside_the_parent_is_the_parents(headings, cells):
     lines = [f"Analyte,Type,Result,Spike added,{headings}", f"Lead,MS,11,10,{cells}"]
     assert read(*lines) == ["Lead MIS 11 of 10 = 110"]
+
+
+@pytest.mark.parametrize("before", ["RL", "MDL", "Parent", "Recovery"])
+@pytest.mark.parametrize(("heading", "flag"), [("Lab Qual", "U"), ("Sym", "<"), ("Detection Flag", "ND")])
+def test_a_flag_after_another_figure_is_still_the_results(before, heading, flag):
+    lines = [f"Analyte,Type,Result,{before},{heading}", f"Lead,MB,0.5,,{flag}", "Lead,MB,0.7,,"]
+    assert read(*lines) == ["Lead blank ND", "Lead blank 0.7"]
 
 
 def test_further_qualifiers_add_to_the_first_and_can_be_declined():

@@ -72,6 +72,26 @@ def test_a_limits_own_units_are_used_wherever_they_are_stated(client, laboratory
     )
 
 
+def test_half_a_specification_never_passes_a_result(client, laboratory):
+    for headings, cells in [
+        ("Lower limit,Max", "0.1,1.3"),
+        ("Lower limit,High limit (ug/L)", "0.1,1300"),
+        ("LSL,Spec Max", "0.1,1.3"),
+        ("Min,Upper limit", "3,5"),
+    ]:
+        [row] = applied_rows(client, f"{COPPER},{headings}\nCopper,Water,2.5,mg/L,{cells}\n")
+        assert row["Decision"] == "Fail", headings
+
+
+def test_the_final_result_is_judged_and_not_the_reading_before_it(client, laboratory):
+    for headings, cells in [
+        ("Result,Final Result,Units", "0.25,2.5,mg/L"),
+        ("Conc (ug/L),Corrected Conc (mg/L)", "250,2.5"),
+    ]:
+        [row] = applied_rows(client, f"Analyte,Matrix,{headings},Upper limit\nCopper,Water,{cells},1.3\n")
+        assert (row[FIGURE][:6], row["Decision"]) == ("2.50 ±", "Fail")
+
+
 def test_a_limit_that_is_not_understood_gives_no_verdict_on_the_other_limit_either(client, laboratory):
     for heading, cell in [
         ("Upper limit (mg/kg)", "1300"),

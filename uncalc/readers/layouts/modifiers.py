@@ -13,7 +13,7 @@ from uncalc.quantities.qualifiers import read_phrase, read_qualifier
 from uncalc.readers.layouts.headed_table import HeadedTable
 from uncalc.readers.layouts.vocabulary import INITIALS, is_figure
 from uncalc.readers.log.arrays import combined, filled
-from uncalc.readers.log.headings import NUMERIC, is_result_unit, roles_of
+from uncalc.readers.log.headings import NUMERIC, is_result_unit
 from uncalc.readers.names import squeezed, words
 from uncalc.readers.numbers import is_missing
 from uncalc.readers.table import Column, quoted
@@ -40,7 +40,8 @@ _QUALIFIERS = re.compile(
     r"(?:lab|laboratory|data|result|res|rslt|final|valid\w+|val)*"
     r"(?:quals?|qualifiers?|flags?)(?:codes?|cd|te?xt|\d)?"
 )
-_NOTES = re.compile(r"(?i)comment|remark|note|flag|censor|symbol|modifier")
+_NOTES = re.compile(r"(?i)comment|remark|note")
+_FLAGS = re.compile(r"(?i)flag|qual|censor|symbol|modifier")
 _SIGNS = {"<", ">", "<=", ">=", "≤", "≥"}
 _NON_DETECT_FLAG = re.compile(r"U[JBHN*]?")
 _MISSING_CODE = re.compile(r"-9{3,}(?:[.,](?:0+|9+))?")
@@ -96,7 +97,7 @@ def read_qualifiers(source: HeadedTable, declined: Collection[str]) -> None:
         if not (found := _qualifiers_under(source, heading)):
             continue
         cells, figure = found
-        if not (role := _QUALIFIER_OF.get(figure)) or role in declined:
+        if (role := _QUALIFIER_OF[figure]) in declined:
             continue
         joined = combined(_with_qualifier, [source.column(role), cells])
         source.derive(role, joined, filled(cells), source.origin(heading))
@@ -111,18 +112,30 @@ def _qualifiers_under(source: HeadedTable, heading: str) -> tuple[Column, str] |
     if not texts or INITIALS.search(heading) or any(map(_is_number, texts)):
         return None
     signs, is_note = not _SIGNS.isdisjoint(texts), bool(_NOTES.search(heading))
-    figure = _figure_of(source, heading, before=signs) or "result"
-    if "qualifier" in heading.lower() or _QUALIFIERS.fullmatch(squeezed(heading)):
-        return column.map(lambda text: "" if is_missing(text) else text), figure
-    # In a comment, ND also stands for "not determined".
-    marks = column.map(lambda text: text if _forbids_use(text) and not (is_note and text == "ND") else "")
-    if not any(marks.texts) or (filled(marks).all() and not signs and len(marks) > 1):
+    of_another = _named_figure(heading) not in ("", *_QUALIFIER_OF)
+    # In a comment ND also stands for "not determined", and in a QC flag R for a poor duplicate.
+    doubtful = {"ND"} if is_note else {"R"} if of_another else set()
+    marks = column.map(lambda text: text if _forbids_use(text) and text not in doubtful else "")
+    if not of_another and ("qualifier" in heading.lower() or _QUALIFIERS.fullmatch(squeezed(heading))):
+        cells = column.map(lambda text: "" if is_missing(text) else text)
+    elif not any(marks.texts) or (filled(marks).all() and not signs and len(marks) > 1):
         return None
-    if is_note:
-        return marks, figure if signs else _named_figure(heading) or "result"
-    if any(read_qualifier(text).unknown for text in texts):
+    elif is_note or _FLAGS.search(heading):
+        cells = marks
+    elif (signs or _is_near_result(source, heading)) and not any(read_qualifier(t).unknown for t in texts):
+        cells = column
+    else:
         return None
-    return (column, figure) if signs or _is_near_result(source, heading) else None
+    return cells, "parent" if _is_about_parent(source, heading, cells, signs) else "result"
+
+
+def _is_about_parent(source: HeadedTable, heading: str, cells: Column, signs: bool) -> bool:
+    """Return whether qualifiers are named for the parent, or stand beside it wherever they are given."""
+    if named := _named_figure(heading):
+        return named == "parent"
+    left, right = _neighbours(source, heading)
+    beside = source.column_roles.get("parent") == (right if signs else left)
+    return beside and not (filled(cells) & ~filled(source.column("parent"))).any()
 
 
 def _with_qualifier(given: str, further: str) -> str:
@@ -191,22 +204,15 @@ def _named_figure(heading: str) -> str:
     return next(named, "")
 
 
-def _figure_of(source: HeadedTable, heading: str, before: bool = False) -> str:
-    """Return the role of the figure that a column is about, `other`, or nothing if it cannot be told.
+def _figure_of(source: HeadedTable, heading: str) -> str:
+    """Return the role of the figure that a column of units is named for, or else stands after, if any."""
+    role_of = {each: role for role, each in source.column_roles.items()}
+    return _named_figure(heading) or role_of.get(_neighbours(source, heading)[0], "")
 
-    A sign stands `before` its figure, and anything else after it.
-    """
-    if named := _named_figure(heading):
-        return named
-    at, role_of = source.headings.index(heading), {h: role for role, h in source.column_roles.items()}
-    for beside in (at + 1, at - 1) if before else (at - 1,):
-        if 0 <= beside < len(source.headings):
-            role = role_of.get(source.headings[beside], "")
-            if role in NUMERIC:
-                return role if role in UNITS_OF else "other"
-            if not role and not roles_of(source.headings[beside]) and _named_figure(source.headings[beside]):
-                return "other"
-    return ""
+
+def _neighbours(source: HeadedTable, heading: str) -> tuple[str, str]:
+    at = source.headings.index(heading)
+    return ("", *source.headings)[at], (*source.headings, "")[at + 1]
 
 
 def _is_near_result(source: HeadedTable, heading: str) -> bool:

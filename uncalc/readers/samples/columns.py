@@ -30,11 +30,27 @@ _FIGURES = ("result", "quantitation_limit", "lower", "upper")
 # A column headed only "Limit" is left alone: it is as often a reporting limit as a specification.
 _HEADINGS = {
     "upper": re.compile(
-        r"(upper(spec|specification)?|action|regulatory|permit|max|maximum)(limit|level)|usl|mcl|(?P<bare>upper)"
+        r"(upper(spec|specification)?|action|regulatory|permit|max|maximum)(limit|level)|usl|mcl"
+        r"|(upper|max|maximum|high)spec|spec(upper|max|maximum|high)(limit)?|(?P<bare>upper)"
     ),
-    "lower": re.compile(r"(lower(spec|specification)?|min|minimum)(limit|level)|lsl|(?P<bare>lower)"),
+    "lower": re.compile(
+        r"(lower(spec|specification)?|min|minimum)(limit|level)|lsl"
+        r"|(lower|min|minimum|low)spec|spec(lower|min|minimum|low)(limit)?|(?P<bare>lower)"
+    ),
     "rule": re.compile(r"(?P<bare>(decision)?rule)"),
 }
+# Alone, these may be statistics or QC limits. Beside the opposite limit, they complete a specification.
+_OPPOSITES = {
+    "upper": (
+        "lower",
+        re.compile(r"(?i)(?:max(?:imum)?|high|hi)\.?(?:[ _]?(?:limit|value))?(?P<rest> ?\(.*)?"),
+    ),
+    "lower": (
+        "upper",
+        re.compile(r"(?i)(?:min(?:imum)?|low|lo)\.?(?:[ _]?(?:limit|value))?(?P<rest> ?\(.*)?"),
+    ),
+}
+_FINAL = re.compile(r"(?i)final|report|corr")
 # What a note that names units is about. The first that fits decides.
 _SUBJECTS = (
     (r"(?i)\b(reporting|detection|quantitation|loq|rl)\b", ("quantitation_limit",)),
@@ -95,6 +111,14 @@ def find_columns(source: HeadedTable) -> SampleColumns:
     return found
 
 
+def final_result(source: HeadedTable) -> str | None:
+    """Return the heading of a final, corrected or reported result that stands unread beside a plain one."""
+    if _FINAL.search(source.roles.get("result", "final")):
+        return None
+    unread = (heading for heading in source.unread if heading in source.headings)
+    return next((h for h in unread if "result" in roles_of(h) and _FINAL.search(h)), None)
+
+
 def unknown_units(heading: str) -> str:
     """Return what follows the word for a result, as in `Result (gr/gal)`, if it is no known unit."""
     match = re.fullmatch(r"(.{1,40}?) ?[(\[](.{1,40})[)\]]", heading.strip())
@@ -128,6 +152,10 @@ def _find_limits(source: HeadedTable, found: SampleColumns, columns: dict[str, C
                 source.table.place(), f"{both} could both be the {LABELS[role].lower()}. Rename one."
             )
         found.roles[role], found.in_heading[role] = heading, stated
+    for role, (opposite, pattern) in _OPPOSITES.items():
+        for match in filter(None, map(pattern.fullmatch, source.headings)):
+            if opposite in found.roles and role not in found.roles and _holds_numbers(columns[match[0]]):
+                found.roles[role], found.in_heading[role] = match[0], _stated_units(match["rest"] or "")
     for heading in source.headings:
         if _LIMITS_UNITS.fullmatch(squeezed(heading)):
             found.units = dict.fromkeys(("lower", "upper"), heading) | found.units

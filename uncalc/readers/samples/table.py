@@ -13,7 +13,7 @@ from uncalc.readers.log.headed_tables import find_headed_tables
 from uncalc.readers.log.headings import roles_of
 from uncalc.readers.log.mapping import ANY_TABLE, Mapping
 from uncalc.readers.samples.blocks import SampleBlock
-from uncalc.readers.samples.columns import unknown_units
+from uncalc.readers.samples.columns import final_result, unknown_units
 from uncalc.readers.table import Table
 
 _TITLE_ROWS = 20
@@ -27,6 +27,9 @@ class SampleTable:
 
     def __init__(self, tables: Sequence[Table], name: str, decimal_mark: DecimalMark | None = None) -> None:
         found = find_headed_tables(tables, _mapping(tables))
+        # A decision is about the figure that the client gets, and not about a reading on the way to it.
+        if finals := {each.signature: {"result": final} for each in found if (final := final_result(each))}:
+            found = find_headed_tables(tables, Mapping.of({"columns": finals}))
         sources = [each for each in found if "result" in each.roles and not each.skipped]
         if not sources:
             raise InputError.at(
