@@ -42,7 +42,8 @@ def test_it_lists_what_is_in_force_in_the_scope(client, analyst, qa_manager, ass
 
     typed, logged = sheet_rows(client, "/statement.xlsx")
     assert (typed["Analyte"], typed["Expanded uncertainty, %"]) == ("=1+1", 23.3)
-    assert (typed["Coverage"], typed["Results"], typed["Data from"]) == ("95 %, k = 2.093", 120, None)
+    # Four series of 20. The example's two of duplicates are all zeros, which means not measured.
+    assert (typed["Coverage"], typed["Results"], typed["Data from"]) == ("95 %, k = 2.093", 80, None)
     assert "review was due on 2021-05-01" in typed["Cautions"]
     # Eight control samples and nine spikes, a day apart from 1 January.
     assert (logged["Results"], logged["Data from"].date(), logged["Data to"].date()) == (
