@@ -136,6 +136,7 @@ def per(text: str) -> Per:
     return "mass" if kind.endswith("/g") else "volume" if kind.endswith("/L") else ""
 
 
+@lru_cache(maxsize=4096)
 def has_true_zero(text: str, analyte: str = "") -> bool:
     """Return whether a percentage of a figure means anything.
 

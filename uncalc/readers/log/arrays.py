@@ -40,7 +40,11 @@ def group_numbers(*keys: Key) -> Indices:
             values, numbers = np.unique(numbers, return_inverse=True)
             size = len(values)
         numbers, size = numbers * count + codes, size * count
-    return np.unique(numbers, return_inverse=True)[1]
+    if size > 4 * len(numbers):
+        return np.unique(numbers, return_inverse=True)[1]
+    present = np.zeros(size, bool)
+    present[numbers] = True
+    return (np.cumsum(present) - 1)[numbers]
 
 
 def groups(numbers: Indices, positions: Indices) -> Iterator[Indices]:
