@@ -169,6 +169,11 @@ SHAPES = {
             "Total phosphorus MIS 11 of 10 on 2 = 90",
         ],
     ),
+    "one amount spiked, which is not the calibration check's": (
+        """Analyte,Blank,CCV Result,Sample Result,Spike Added,MS Result
+        Lead,0.01,5.1,2,10,11""",
+        ["Lead blank 0.01", "Lead ICS 5.1", "Lead MIS 11 of 10 on 2 = 90"],
+    ),
     "a control sample's days across the columns": (
         """Control sample: QC-A
         Analyte,Units,True value,2025-01-14,2025-01-21

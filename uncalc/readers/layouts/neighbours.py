@@ -152,6 +152,14 @@ def _samples_above(source: HeadedTable, samples: np.ndarray, orphans: np.ndarray
     return above, sole
 
 
+def keep_spikes_from_standards(source: HeadedTable, kind: Column) -> None:
+    """Where samples across share one column of amounts spiked, give it only to those that were spiked."""
+    heading = source.roles.get("spike")
+    is_shared = heading is not None and isinstance(source.origin(heading).column, int)
+    if source.shape.across == "samples" and is_shared and among(kind, "LCS", "MIS").any():
+        source.derive("spike", "", among(kind, "ICS", "ICV", "blank"))
+
+
 def take_recoveries(source: HeadedTable, kind: Column) -> None:
     """Read spikes' results as recoveries, where a report with samples across gives them so."""
     spikes = among(kind, *codes.RECOVERY_SERIES, "reference_material")

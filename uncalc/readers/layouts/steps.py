@@ -52,6 +52,7 @@ def fill_in(source: HeadedTable, chosen: roles.Chosen, titles: list[Title], mapp
             or ("" if code else "sample")
         )
     )
+    neighbours.keep_spikes_from_standards(source, kind)
     by_names = not source.plain or source.roles.keys().isdisjoint({"reference", "spike", "recovery"})
     if layout.true_values_in_names or (by_names and layout.true_values_in_names is None):
         sample_names.take_true_values(source, kind, trusted=bool(layout.true_values_in_names))
