@@ -18,6 +18,7 @@ def read(*lines, **mapping):
         ("Modifier", "<", "="),
         ("Comment", "U", "Used a new bottle"),
         ("Notes", "Not detected", "Rerun on Monday"),
+        ("Notes", "U", "12.5"),
         ("ND Flag", "Y", "N"),
         ("Below DL", "1", "0"),
     ],
@@ -138,4 +139,13 @@ def test_a_code_for_no_value_is_no_figure():
         (None, None, True),
         (9, None, True),
         (-0.999, None, False),
+    ]
+
+
+def test_a_headings_units_hold_though_some_of_its_cells_are_read_from_elsewhere():
+    headings = "Sample,Analyte,Result (mg/L),True value (ug/L)"
+    assert read(headings, "LCS,Lead,0.019,20", "CCV 0.05,Lead,0.051,", "ICV,Lead,-999,20") == [
+        "Lead LCS 0.019 mg/L of 0.02 = 95",
+        "Lead ICS 0.051 mg/L of 0.05 = 102",
+        "Lead ICV mg/L of 0.02",
     ]

@@ -42,6 +42,8 @@ _QUALIFIERS = re.compile(
 )
 _NOTES = re.compile(r"(?i)comment|remark|note")
 _FLAGS = re.compile(r"(?i)flag|qual|censor|symbol|modifier")
+_MAX_TEXTS = 200
+"""A column with more different texts than this is not one of units or flags."""
 _SIGNS = {"<", ">", "<=", ">=", "≤", "≥"}
 _NON_DETECT_FLAG = re.compile(r"U[JBHN*]?")
 _MISSING_CODE = re.compile(r"-9{3,}(?:[.,](?:0+|9+))?")
@@ -108,10 +110,12 @@ def read_qualifiers(source: HeadedTable, declined: Collection[str]) -> None:
 def _qualifiers_under(source: HeadedTable, heading: str) -> tuple[Column, str] | None:
     """Return the qualifiers that a column holds, if any, and the role of the figure that they are about."""
     column = source.under(heading)
-    texts = [text for text in column.texts[:200] if not is_missing(text)]
-    if not texts or INITIALS.search(heading) or any(map(_is_number, texts)):
-        return None
+    texts = [text for text in column.texts[:_MAX_TEXTS] if not is_missing(text)]
     signs, is_note = not _SIGNS.isdisjoint(texts), bool(_NOTES.search(heading))
+    if not texts or INITIALS.search(heading):
+        return None
+    if not is_note and (len(column.texts) > _MAX_TEXTS or any(map(_is_number, texts))):
+        return None
     of_another = _named_figure(heading) not in ("", *_QUALIFIER_OF)
     # In a comment ND also stands for "not determined", and in a QC flag R for a poor duplicate.
     doubtful = {"ND"} if is_note else {"R"} if of_another else set()
@@ -149,7 +153,10 @@ def read_marks(source: HeadedTable, declined: Collection[str]) -> None:
     for heading in _unread(source):
         for headings, marks, role in _MARKS:
             if headings.fullmatch(squeezed(heading)) and role not in declined:
-                if any(_is_number(text) for text in source.under(heading).texts[:200]) and role == "detected":
+                if (
+                    any(_is_number(text) for text in source.under(heading).texts[:_MAX_TEXTS])
+                    and role == "detected"
+                ):
                     continue  # Nd is neodymium.
                 marked = source.under(heading).map(squeezed).each(marks.fullmatch)
                 source.derive(role, "no", marked, source.origin(heading))
@@ -165,7 +172,8 @@ def read_missing_codes(source: HeadedTable) -> None:
     for role in NUMERIC:
         column = source.column(role)
         if given := {text for text in column.texts if text[:4] == "-999" and _MISSING_CODE.fullmatch(text)}:
-            source.derive(role, "", column.each(given.__contains__))
+            at = source.headings.index(source.roles[role])
+            source.columns[at] = column.replaced(column.each(given.__contains__), "")
             found |= given
     if found:
         source.steps.append(f"{quoted(min(found))} was read as no value.")
@@ -186,7 +194,7 @@ def _is_number(text: str) -> bool:
 
 
 def _holds_result_units(column: Column) -> bool:
-    texts = [text for text in column.texts[:200] if not is_missing(text)]
+    texts = [text for text in column.texts[:_MAX_TEXTS] if not is_missing(text)]
     return 2 * sum(map(units.is_unit, texts)) > len(texts) and any(map(is_result_unit, texts))
 
 

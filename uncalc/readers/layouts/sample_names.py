@@ -253,6 +253,8 @@ def take_true_values(source: HeadedTable, kind: Column, trusted: bool) -> None:
             )
     if accepted.any():
         origin = source.origin(source.roles.get("sample_name", ""))
+        if "reference" in source.roles:  # The units of that column are not those of a name's figure.
+            level_units = level_units.replaced(~filled(level_units), given)
         source.derive("reference", level, accepted, origin)
         source.derive("reference_units", level_units, accepted & filled(level_units), origin)
         examples = ", ".join(map(quoted, names.take(accepted).texts[:3]))

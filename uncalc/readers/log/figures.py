@@ -133,7 +133,7 @@ class Figures:
         return values
 
     def _heading_units(self, role: str) -> str:
-        return heading_units(self.source.roles.get(role, ""))
+        return heading_units(self.source.column_roles.get(role, ""))
 
     def _units(self, units_role: str, role: str, of_cells: Column) -> Column:
         """Return the units in a figure's own cell, or else in its column of units, or else in its heading."""
