@@ -96,8 +96,9 @@ def test_each_figure_has_its_own_units(headings, cells):
     assert read(f"Analyte,Type,{headings}", f"Lead,LCS,{cells}") == ["Lead LCS 0.019 mg/L of 0.02 = 95"]
 
 
-def test_the_units_of_something_else_are_not_the_true_values():
-    lines = ["Analyte,Type,Result,Units,True value,MDL,Unit", "Lead,LCS,19,mg/L,20,1,ug/L"]
+@pytest.mark.parametrize("rest", ["MDL,True value,Initial Units", "True value,MDL,Unit"])
+def test_the_units_of_something_else_are_not_the_true_values(rest):
+    lines = [f"Analyte,Type,Result,Units,{rest}", "Lead,LCS,19,mg/L,20,20,ug/L"]
     assert read(*lines) == ["Lead LCS 19 mg/L of 20 = 95"]
 
 

@@ -169,6 +169,24 @@ SHAPES = {
             "Total phosphorus MIS 11 of 10 on 2 = 90",
         ],
     ),
+    "a bench sheet under its samples' names": (
+        """Analyte: Nitrate
+        ,LCS,,,Matrix spike,,,
+        Date,True,Found,% Rec,Sample result,Spike added,Result,% Rec
+        2025-01-14,10,9.5,95,2,10,11,90""",
+        ["Nitrate LCS 9.5 of 10 = 95", "Nitrate MIS 11 of 10 on 2 = 90"],
+    ),
+    "a bench sheet with true values in its headings": (
+        """Parameter: Ammonia
+        Date,Blank,CCV (1.0 mg/L),LCS (0.5 mg/L)
+        2025-01-14,0.01,1.02,0.48""",
+        ["Ammonia blank 0.01", "Ammonia ICS 1.02 of 1 = 102", "Ammonia LCS 0.48 of 0.5 = 96"],
+    ),
+    "analytes under the heading Test": (
+        """QC type,Test,Result,True value
+        LCS,Lead,9,10""",
+        ["Lead LCS 9 of 10 = 90"],
+    ),
     "one amount spiked, which is not the calibration check's": (
         """Analyte,Blank,CCV Result,Sample Result,Spike Added,MS Result
         Lead,0.01,5.1,2,10,11""",

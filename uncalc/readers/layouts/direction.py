@@ -38,8 +38,8 @@ def guess_across(
     analytes_down = _mostly(map(looks_like_analyte, names))
     free = [at for at in sorted(figures) if not roles[at]]
     analytes_over = [looks_like_analyte(heading_parts(cells[at]).name) for at in free]
-    # A bench sheet has a row for each batch, and columns such as LCS True and LCS Found.
-    if not listed and "qc_type" not in has and concentration_headings([cells[at] for at in sorted(figures)]):
+    over = [table.columns[at][above[-1]] for at in figures] if above and has & RESULT_ROLES else []
+    if not listed and "qc_type" not in has and _is_bench_sheet([cells[at] for at in sorted(figures)], over):
         return "samples"
     if _is_sheet(
         [cells[at] for at in figures], bool(listed), len(names) > 1 and (analytes_down or bool(listed))
@@ -78,6 +78,18 @@ def _is_sheet(headings: list[str], lists_analytes: bool, several_analytes: bool)
         return series > 0
     has_true_values = any(roles_of(heading).keys() & {"reference", "spike"} for heading in headings)
     return 2 * series >= len(headings) and not has_true_values
+
+
+def _is_bench_sheet(headings: list[str], over: list[str]) -> bool:
+    """Return whether each QC sample has columns of its own, in a table with a row for each batch.
+
+    They are headed `LCS True` and `LCS Found`, or `LCS (0.5 mg/L)`; or samples' names stand `over` them.
+    """
+    if concentration_headings(headings):
+        return True
+    if any(looks_like_analyte(heading) for heading in (*headings, *over)):
+        return False
+    return any(read_name(h).stated for h in headings) or sum(bool(read_name(name).code) for name in over) > 1
 
 
 def _mostly(flags: Iterable[bool]) -> bool:

@@ -30,11 +30,11 @@ _QUALIFIER_OF = {"result": "qualifier", "parent": "parent_qualifier"}
 _FIGURE_WORDS = {
     "parent": r"parent|orig\w*|source|unspiked|native",
     "other": r"rec\w*|rpd|qc|[mi]?dl|lod|detection|weight|wt|mass|vol\w*|size|aliquot|depth|time|temp\w*"
-    r"|uncertainty|error|spec\w*|surr\w*|istd",
+    r"|uncertainty|error|spec\w*|surr\w*|istd|initial|raw|instrument|soln|solution",
     "spike": r"spiked?|spk|added",
     "reference": r"true|ref\w*|expected|target|nominal|certified|assigned|known",
     "quantitation_limit": r"limit|rl|mrl|pql|eql|loq|lor",
-    "result": r"results?|res|rslt|found|measured",
+    "result": r"results?|res|rslt|found|measured|final",
 }
 _QUALIFIERS = re.compile(
     r"(?:lab|laboratory|data|result|res|rslt|final|valid\w+|val)*"

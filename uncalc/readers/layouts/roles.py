@@ -259,11 +259,13 @@ def _holds_fractions(column: Column, must_differ: bool) -> bool:
 
 
 def _find_unknown_analytes(source: HeadedTable) -> None:
-    """Find analytes under the bare heading Name; or, with no headings, as the few words beside the units."""
-    named = source.roles.get("sample_name", "")
-    if squeezed(named) == "name" and _share(source.under(named), looks_like_analyte, of_filled=True) >= 0.8:
-        source.roles["analyte"] = source.roles.pop("sample_name")
-    elif source.header is None and source.shape.across == "nothing" and "units" in source.roles:
+    """Find analytes under a heading such as Name or Test; or, with no headings, as the words by the units."""
+    for role, vague in (("sample_name", ("name",)), ("technology", ("test", "testname", "analysis"))):
+        named = source.roles.get(role, "")
+        if squeezed(named) in vague and _share(source.under(named), looks_like_analyte, True) >= 0.8:
+            source.roles["analyte"] = source.roles.pop(role)
+            return
+    if source.header is None and source.shape.across == "nothing" and "units" in source.roles:
         at, free = source.headings.index(source.roles["units"]), _free(source)
         for heading in (heading for heading in source.headings[at + 1 : at + 2] if heading in free):
             column = source.under(heading)

@@ -16,7 +16,7 @@ from uncalc.readers.layouts.layout import Layout
 from uncalc.readers.layouts.modifiers import is_mark_heading
 from uncalc.readers.layouts.sample_names import read_name
 from uncalc.readers.layouts.vocabulary import HeadingParts, heading_parts, is_bookkeeping, label_role
-from uncalc.readers.log.codes import kind_of
+from uncalc.readers.log.codes import KNOWN_CONTENT, kind_of
 from uncalc.readers.log.headings import RESULT_ROLES, SAMPLE_ROLES, loose_roles, roles_of
 from uncalc.readers.table import Table, column_letters, column_position
 
@@ -243,6 +243,7 @@ def _leaders(
                 c
                 for c in named
                 if not (roles_of(c.heading).keys() - RESULT_ROLES - {"parent"} and measures[c.measure] < 2)
+                or ("reference" in roles_of(c.measure) and kind_of(c.name) in KNOWN_CONTENT)
             ]
             codes = [c for c in named if c.measure and read_name(c.name).code]
             if codes and len(block.stack) == 1:
@@ -299,7 +300,7 @@ def _unify_measures(stack: Stack) -> None:
     """Give one heading to measures that mean the same, as in `LCS Found` and `MS Result`."""
     groups = stack.groups
     for role in ("result", "reference", "spike", "recovery"):
-        each = [[column for column in group if role in roles_of(column.measure)] for group in groups]
+        each = [[column for column in group if roles_of(column.measure).keys() == {role}] for group in groups]
         if all(len(columns) <= 1 for columns in each) and (found := [c for columns in each for c in columns]):
             for column in found:
                 column.measure = found[0].measure

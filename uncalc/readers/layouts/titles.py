@@ -14,7 +14,6 @@ from uncalc.readers.layouts.headed_table import HeadedTable, Origin
 from uncalc.readers.layouts.vocabulary import heading_parts, is_date, is_value, label_role
 from uncalc.readers.log import codes
 from uncalc.readers.log.headings import ROLES, is_result_unit, roles_of
-from uncalc.readers.sheet_headings import concentration_headings
 from uncalc.readers.table import Column, Table, quoted
 
 _LABELLED = {
@@ -71,9 +70,8 @@ def read_titles(table: Table, blocks: list[Block]) -> list[Title]:
     for block in blocks:
         # Over a list of analytes, a title names their method. A bench sheet's names its one analyte.
         header = [] if block.header is None else table.row(block.header)
-        lists_analytes = block.across == "samples" and (
-            not concentration_headings(header) or any("analyte" in roles_of(cell) for cell in header)
-        )
+        headed = {role for cell in header for role in roles_of(cell)}
+        lists_analytes = block.across == "samples" and ("analyte" in headed or "date" not in headed)
         within = block.rows[filled[block.rows] <= 2][:_MAX_TITLES].tolist() if len(table.columns) > 2 else []
         for row in sorted(block.titles + within + block.stack * (block.across == "samples")):
             cells = table.row(row)
