@@ -130,11 +130,14 @@ class HeadedTable:
     @property
     def unread(self) -> list[str]:
         """The headings of the columns that hold something and were not read."""
+        return self.spare + self.dropped
+
+    @property
+    def spare(self) -> list[str]:
+        """Those of `unread` that reshaping kept, and that a later step can still read."""
         used = {*self.roles.values(), *self.derived, *self.consulted.values(), *self.also_read}
         pairs = zip(self.headings, self.columns, strict=True)
-        return [
-            heading for heading, column in pairs if heading not in used and any(column.texts)
-        ] + self.dropped
+        return [heading for heading, column in pairs if heading not in used and any(column.texts)]
 
     def column(self, role: str) -> Column:
         if role not in self.roles:

@@ -95,7 +95,7 @@ def assign_units(source: HeadedTable, chosen: Collection[str]) -> None:
 
 def read_qualifiers(source: HeadedTable, declined: Collection[str]) -> None:
     """Add each column that qualifies the result or the parent to that figure's qualifiers."""
-    for heading in _unread(source):
+    for heading in source.spare:
         if not (found := _qualifiers_under(source, heading)):
             continue
         cells, figure = found
@@ -150,7 +150,7 @@ def _with_qualifier(given: str, further: str) -> str:
 
 def read_marks(source: HeadedTable, declined: Collection[str]) -> None:
     """Read the columns that mark a result as a non-detect, or as not to be used."""
-    for heading in _unread(source):
+    for heading in source.spare:
         for headings, marks, role in _MARKS:
             if headings.fullmatch(squeezed(heading)) and role not in declined:
                 if (
@@ -182,10 +182,6 @@ def read_missing_codes(source: HeadedTable) -> None:
 def is_mark_heading(heading: str) -> bool:
     """Return whether a heading, such as Deleted, is over marks that say which rows to use."""
     return any(role == "reportable" and known.fullmatch(squeezed(heading)) for known, _, role in _MARKS)
-
-
-def _unread(source: HeadedTable) -> list[str]:
-    return [heading for heading in source.unread if heading in source.headings]
 
 
 def _is_number(text: str) -> bool:

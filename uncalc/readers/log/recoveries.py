@@ -9,7 +9,7 @@ from uncalc.readers.log import codes, reasons
 from uncalc.readers.log.arrays import among, each_combination
 from uncalc.readers.log.matrices import NATURAL_MATERIALS
 from uncalc.readers.log.results import Results
-from uncalc.readers.table import Flags, Floats
+from uncalc.readers.table import Flags, Floats, Indices
 
 MAX_DIFFERENCE = 5
 REPORTED_ALONE = "the reported recovery was used, since the figures to calculate it are missing"
@@ -50,8 +50,8 @@ def calculate_recoveries(rows: Results, where: Flags | None = None) -> None:
     rows.leave_out(known & lacking & too_large, "its figures are too large or too small to calculate with")
 
 
-def parents_to_subtract(rows: Results) -> Floats:
-    return np.where(among(rows.kind, "MIS") & ~rows.parent_non_detect, rows.parent, 0)
+def parents_to_subtract(rows: Results, at: Indices | slice = slice(None)) -> Floats:
+    return np.where(among(rows.kind.take(at), "MIS") & ~rows.parent_non_detect[at], rows.parent[at], 0)
 
 
 def on_interval_scale(rows: Results) -> Flags:

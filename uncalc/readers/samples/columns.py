@@ -115,8 +115,7 @@ def final_result(source: HeadedTable) -> str | None:
     """Return the heading of a final, corrected or reported result that stands unread beside a plain one."""
     if _FINAL.search(source.roles.get("result", "final")):
         return None
-    unread = (heading for heading in source.unread if heading in source.headings)
-    return next((h for h in unread if "result" in roles_of(h) and _FINAL.search(h)), None)
+    return next((h for h in source.spare if "result" in roles_of(h) and _FINAL.search(h)), None)
 
 
 def unknown_units(heading: str) -> str:

@@ -129,7 +129,7 @@ class Selector(ConvertedResults):
         found = self.true_values(at) * self.recoveries(at) / 100
         if self.has_true_zero:
             return found
-        added = self.results.result[at] - parents_to_subtract(self.results)[at]
+        added = self.results.result[at] - parents_to_subtract(self.results, at)
         read = np.where(self.failed(at), np.nan, added * self.factors(at))
         return np.where(np.isnan(read), found, read)
 
