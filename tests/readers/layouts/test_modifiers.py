@@ -150,3 +150,14 @@ def test_a_headings_units_hold_though_some_of_its_cells_are_read_from_elsewhere(
         "Lead ICS 0.051 mg/L of 0.05 = 102",
         "Lead ICV mg/L of 0.02",
     ]
+
+
+@pytest.mark.parametrize("heading", ["", "Det Flag", "Code"])
+def test_results_that_are_all_non_detects_are_no_numbers(heading):
+    lines = [f"Analyte,Type,Result,{heading}", "Lead,MB,0.5,U", "Zinc,MB,0.7,U"]
+    assert read(*lines) == ["Lead blank ND", "Zinc blank ND"]
+
+
+def test_an_estimate_is_flagged_in_a_column_with_no_heading():
+    found = records(log_of(["Analyte,Type,Result,", "Lead,MB,0.5,J", "Zinc,MB,0.7,"]))
+    assert [each.qualifier for each in found] == ["J", ""]

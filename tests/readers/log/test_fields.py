@@ -4,6 +4,7 @@ import pytest
 
 from tests.log_figures import group_fields
 from tests.readers.files import own_log, own_row
+from uncalc.readers.log.fields import ResultIndex
 from uncalc.readers.log.results import ResultRow, Results
 
 ROWS = [
@@ -78,3 +79,12 @@ def test_a_solids_control_samples_do_not_serve_water_though_both_are_in_ppm():
 
     assert controls(*spikes, sand, water) == {"Groundwater": [90], "Soil": [80]}
     assert controls(*spikes, water) == {"Groundwater": [90], "Soil": [90]}
+
+
+def test_a_persons_choice_of_clean_matrix_comes_before_a_like_state():
+    rows = [("MS", "Soil"), ("LCS", "Ottawa sand"), ("LCS", "Reagent water")]
+    results = own_log(*(own_row(code, 9, 10, 0, matrix=name, units="ppm") for code, name in rows)).results
+    soil, _, water = results.matrix.codes.tolist()
+    index = ResultIndex(results, results.analyte.codes, results.matrix.codes, results.technology.codes)
+    found = index.field((0, soil, 0), ("Copper", "Soil", "ICP"), clean_matrices=[water])
+    assert found.series["LCS"].tolist() == [2]

@@ -122,7 +122,7 @@ def _qualifiers_under(source: HeadedTable, heading: str) -> tuple[Column, str] |
     marks = column.map(lambda text: text if _forbids_use(text) and text not in doubtful else "")
     if not of_another and ("qualifier" in heading.lower() or _QUALIFIERS.fullmatch(squeezed(heading))):
         cells = column.map(lambda text: "" if is_missing(text) else text)
-    elif not any(marks.texts) or (filled(marks).all() and not signs and len(marks) > 1):
+    elif not any(marks.texts) and not (heading.startswith("[column") and "J" in texts):
         return None
     elif is_note or _FLAGS.search(heading):
         cells = marks

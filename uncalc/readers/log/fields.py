@@ -109,9 +109,10 @@ class ResultIndex:
             at[self.matrix[at] == matrix] for kind, at in shared.items() if kind in matrices.PREPARED_KINDS
         ]
         per = self._usual_per(own.values()) or self._usual_per(labelled)
+        if not clean_matrices:
+            shared = {kind: self._of_like_state(kind, at, names[1]) for kind, at in shared.items()}
         serving = {
-            kind: self._serving(kind, self._of_like_state(kind, at, names[1]), key, per, clean_matrices)
-            for kind, at in shared.items()
+            kind: self._serving(kind, at, key, per, clean_matrices) for kind, at in shared.items()
         } | own
         surrogates = self._series.get((_ANY, matrix, technology), {}).get("MIS", _NONE)
         if self.usable[surrogates].any() and self.usable[serving.get("MIS", _NONE)].sum() < MIN_RESULTS:
